@@ -1,0 +1,110 @@
+"""HiGHS as the MIP solver. It has no lazy cuts."""
+
+import math
+from typing import Any
+
+import highspy
+import numpy as np
+
+from fragvrp.errors import SolverError
+from fragvrp.solvers.mip import UNSTARTED, Adapter, Outcome, Search
+
+Status = highspy.HighsModelStatus
+NO_SOLUTION = (Status.kInfeasible, Status.kUnboundedOrInfeasible)  # every column is bounded
+LIMITS = (Status.kTimeLimit, Status.kInterrupt, Status.kSolutionLimit)
+
+OPTIONS = {
+    "output_flag": False,
+    "mip_rel_gap": 0.0,
+    "mip_abs_gap": 0.0,
+    "mip_heuristic_run_feasibility_jump": False,  # it overshoots the time limit
+}
+
+
+class Highs(Adapter):
+    name = "highs"
+    supports_lazy = False
+
+    def __init__(self) -> None:
+        self.version = highspy.Highs().version()
+
+    def _search(self, search: Search, threads: int, node_limit: int | None) -> Outcome:
+        highs = highspy.Highs()
+        options = {**OPTIONS, "threads": threads}
+        if node_limit is not None:
+            options["mip_max_nodes"] = node_limit
+        for name, value in options.items():
+            _require(highs.setOptionValue(name, value), f"the option {name}")
+        _load(highs, search)
+        if search.should_stop():
+            return UNSTARTED
+        highs.setOptionValue("time_limit", search.budget.remaining())
+
+        def improved(event: Any) -> None:
+            search.guard(lambda: search.offer(np.array(event.data_out.mip_solution)), None)
+
+        def optimize() -> None:
+            try:
+                _require(highs.run(), "to solve the MIP")
+            finally:
+                highspy.Highs.resetThreadScheduler(True)  # the pool of this thread alone
+
+        highs.cbMipImprovingSolution.subscribe(improved)
+        highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(search.should_stop()))
+        try:
+            # Presolve makes no callbacks, but it keeps reading the time limit.
+            search.run(optimize, lambda: highs.setOptionValue("time_limit", 0.0))
+            return _outcome(highs, search)
+        finally:
+            highs.clear()  # its callbacks form a cycle, which would hold the memory
+
+
+def _require(status: Any, what: str) -> None:
+    if status == highspy.HighsStatus.kError:
+        raise SolverError(f"HiGHS refused {what}")
+
+
+def _load(highs: Any, search: Search) -> None:
+    model = search.model
+    matrix = model.matrix
+    if not matrix.has_canonical_format:
+        matrix = matrix.copy()
+        matrix.sum_duplicates()
+    rows, columns = matrix.shape
+    status = highs.passModel(
+        columns,
+        rows,
+        matrix.nnz,
+        highspy.MatrixFormat.kColwise,
+        highspy.ObjSense.kMinimize,
+        0.0,
+        search.cost,
+        np.zeros(columns),
+        np.ones(columns),
+        model.row_lower,
+        model.row_upper,
+        matrix.indptr,
+        matrix.indices,
+        matrix.data,
+        model.binary.astype(np.int32),
+    )
+    _require(status, "the model")
+    if search.cutoff < math.inf:
+        used = np.flatnonzero(search.cost)
+        status = highs.addRow(-math.inf, search.cutoff, len(used), used, search.cost[used])
+        _require(status, "the cutoff row")
+
+
+def _outcome(highs: Any, search: Search) -> Outcome:
+    status, info = highs.getModelStatus(), highs.getInfo()
+    nodes = max(0, info.mip_node_count)
+    if status in NO_SOLUTION and search.best == math.inf:
+        return Outcome(True, math.inf, nodes)
+    if status != Status.kOptimal and status not in LIMITS:
+        raise SolverError(f"HiGHS ended a MIP with the status {highs.modelStatusToString(status)}")
+    if status == Status.kOptimal or info.primal_solution_status == highspy.kSolutionStatusFeasible:
+        search.offer(np.array(highs.getSolution().col_value))
+    if status == Status.kOptimal:
+        return Outcome(True, info.objective_function_value, nodes)
+    known = info.valid and info.mip_node_count >= 0 and search.model.binary.any()
+    return Outcome(False, info.mip_dual_bound if known else -math.inf, nodes)
