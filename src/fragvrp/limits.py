@@ -3,5 +3,6 @@
 MAX_FILE_BYTES = 256 * 2**20
 MAX_LINES = 1_000_000
 MAX_NESTING = 32
+MAX_TOKENS = 500_000  # values in a dictionary, not counting the rows of its matrices
 MAX_LOCATIONS = 4_000  # customers, or pickups plus deliveries
 MAX_MAGNITUDE = 1e15  # of any finite number; whole numbers are exact up to here

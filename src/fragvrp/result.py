@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -14,6 +14,9 @@ from fragvrp.errors import InputError
 from fragvrp.files import AnyPath, write_atomically
 from fragvrp.problems import PROBLEMS
 from fragvrp.problems.base import Route
+from fragvrp.text.lines import LineError
+from fragvrp.text.literal import Entries, Items, parse_dictionary
+from fragvrp.text.source import Source
 
 FORMAT = 1
 STATUSES = ("optimal", "feasible", "infeasible", "unknown")
@@ -71,41 +74,27 @@ class Result:
 
     @staticmethod
     def from_json(record: Mapping[str, Any]) -> Result:
-        if not isinstance(record, Mapping) or "format" not in record:
-            raise InputError('this is not a record: it has no "format"')
-        version = record["format"]
-        if _is(version, _WHOLE) and version > FORMAT:
-            raise InputError(
-                f"the record has format {version}, but this fragvrp reads format {FORMAT}: "
-                "upgrade fragvrp"
-            )
-        if not _is(version, _WHOLE) or version != FORMAT:
-            raise InputError(f'"format" must be {FORMAT}, not {version!r:.40}')
-        values = {
-            key: record[key] for key in (*_SCALARS, *_SECTIONS) if record.get(key) is not None
-        }
+        _require_format(record)
+        values = {k: record[k] for k in (*_SCALARS, *_SECTIONS) if record.get(k) is not None}
         for key in ("instance", "problem", "status"):
             if key not in values:
                 raise InputError(f'the record has no "{key}"')
         for key, value in values.items():
             if not _is(value, kind := _SCALARS.get(key, "an object")):
-                raise InputError(f'"{key}" must be {kind}, not {value!r:.40}')
-            if kind == _WHOLE:
-                values[key] = int(value)
+                raise _fault(record, key, f"must be {kind}")
+            values[key] = int(value) if kind == _WHOLE else _plain(value)
         if values["status"] not in STATUSES:
-            raise InputError(
-                f'"status" must be one of {", ".join(STATUSES)}, not {values["status"]!r:.40}'
-            )
+            raise _fault(record, "status", f"must be one of {', '.join(STATUSES)}")
         routes, route_extra = None, {}
         if (entries := record.get("routes")) is not None:
             if not isinstance(entries, list | tuple):
-                raise InputError('"routes" must be a list, or null')
-            routes = tuple(_route(entry, number) for number, entry in enumerate(entries, 1))
+                raise _fault(record, "routes", "must be a list, or null")
+            routes = tuple(_route(entries, index) for index in range(len(entries)))
             for route, entry in zip(routes, entries, strict=True):
                 if unknown := {k: v for k, v in entry.items() if k not in ("stops", "flights")}:
-                    route_extra[route] = unknown
+                    route_extra[route] = _plain(unknown)
         known = ("format", "routes", *_SCALARS, *_SECTIONS)
-        extra = {key: value for key, value in record.items() if key not in known}
+        extra = {key: _plain(value) for key, value in record.items() if key not in known}
         return Result(**values, routes=routes, extra=extra, route_extra=route_extra)
 
     def write(self, path: AnyPath) -> None:
@@ -120,8 +109,27 @@ class Result:
 
     @staticmethod
     def read(path: AnyPath) -> Result:
-        with open(path, "rb") as file:
-            return Result.from_json(json.load(file))
+        source = Source.open(path)
+        with source.blamed():
+            return Result.from_json(parse_dictionary(source.text))
+
+
+def _require_format(record: Mapping[str, Any]) -> None:
+    if not isinstance(record, Mapping) or "format" not in record:
+        raise InputError('this is not a record: it has no "format"')
+    version = record["format"]
+    if _is(version, _WHOLE) and version > FORMAT:
+        raise InputError(
+            f"the record has format {version}, but this fragvrp reads format {FORMAT}: "
+            "upgrade fragvrp"
+        )
+    if not _is(version, _WHOLE) or version != FORMAT:
+        raise _fault(record, "format", f"must be {FORMAT}")
+
+
+def _fault(record: Mapping[str, Any], key: str, rule: str) -> LineError:
+    line = record.lines.get(key) if isinstance(record, Entries) else None
+    return LineError(line, f'"{key}" {rule}, not {record[key]!r:.40}')
 
 
 def _is(value: object, kind: str) -> bool:
@@ -134,14 +142,16 @@ def _is(value: object, kind: str) -> bool:
     return kind == _NUMBER or value == int(value)
 
 
-def _route(entry: object, number: int) -> Route:
+def _route(entries: Sequence[object], index: int) -> Route:
     def ids(path: object) -> tuple[int, ...]:
         if not isinstance(path, list | tuple) or not all(_is(stop, _WHOLE) for stop in path):
-            raise InputError(
-                f'route {number} of "routes" needs "stops", and any "flights", as lists of ids'
+            raise LineError(
+                entries.lines[index] if isinstance(entries, Items) else None,
+                f'route {index + 1} needs "stops", and any "flights", as lists of ids',
             )
         return tuple(int(stop) for stop in path)
 
+    entry = entries[index]
     keys = entry if isinstance(entry, Mapping) else {}
     flights = keys.get("flights") or []
     paths = flights if isinstance(flights, list | tuple) else [flights]

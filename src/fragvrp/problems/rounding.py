@@ -19,9 +19,11 @@ ROUNDINGS: dict[str, Callable[[Floats], Floats]] = {
 }
 
 
-def rounded(distances: Floats, convention: str | None) -> Floats:
-    if convention is None:
-        return distances
-    if not isinstance(convention, str) or convention not in ROUNDINGS:
+def require_rounding(convention: str | None) -> None:
+    if convention not in (None, *ROUNDINGS):
         raise InputError(f"unknown rounding {convention!r}: choose from {', '.join(ROUNDINGS)}")
-    return ROUNDINGS[convention](distances)
+
+
+def rounded(distances: Floats, convention: str | None) -> Floats:
+    require_rounding(convention)
+    return ROUNDINGS[convention or "none"](distances)

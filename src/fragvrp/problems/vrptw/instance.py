@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from copy import copy
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from fragvrp.problems.base import Instance
@@ -57,3 +59,14 @@ class VRPTW(Instance):
     @property
     def requests(self) -> int:
         return len(self.ids) - 2
+
+    def first_customers(self, count: int) -> VRPTW:
+        """The same instance with only its first customers, as Solomon's smaller sets are made."""
+        keep = [*range(count + 1), len(self.ids) - 1]
+        smaller = copy(self)
+        smaller.ids = tuple(self.ids[vertex] for vertex in keep)
+        smaller.coordinates = None if self.coordinates is None else self.coordinates[keep]
+        smaller.travel = np.ascontiguousarray(self.travel[np.ix_(keep, keep)])
+        smaller.service, smaller.load = self.service[keep], self.load[keep]
+        smaller.earliest, smaller.latest = self.earliest[keep], self.latest[keep]
+        return smaller

@@ -1,0 +1,21 @@
+"""Routes among the pickups and deliveries."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from fragvrp.problems.base import Route
+from fragvrp.problems.drawing import Map
+from fragvrp.problems.pdptw.instance import PDPTW
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def plot(instance: PDPTW, routes: Sequence[Route], axes: Axes) -> None:
+    chart = Map(instance, instance.travel, axes)
+    chart.places(slice(1, instance.requests + 1), "pickup", "^", filled=True)
+    chart.places(slice(instance.requests + 1, -1), "delivery", "v", filled=False)
+    for number, route in enumerate(routes):
+        chart.path(route.stops, number, "route")

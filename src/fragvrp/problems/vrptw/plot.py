@@ -1,0 +1,20 @@
+"""Routes among the customers."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from fragvrp.problems.base import Route
+from fragvrp.problems.drawing import Map
+from fragvrp.problems.vrptw.instance import VRPTW
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def plot(instance: VRPTW, routes: Sequence[Route], axes: Axes) -> None:
+    chart = Map(instance, instance.travel, axes)
+    chart.places(slice(1, -1), "customer", "o", filled=True)
+    for number, route in enumerate(routes):
+        chart.path(route.stops, number, "route")

@@ -1,0 +1,54 @@
+"""Reading an instance, in whichever format its content shows."""
+
+from numbers import Integral
+
+from fragvrp.errors import InputError
+from fragvrp.files import AnyPath
+from fragvrp.problems import PROBLEMS
+from fragvrp.problems.base import Instance
+from fragvrp.problems.problem import Reader
+from fragvrp.problems.rounding import require_rounding
+from fragvrp.text.lines import LineError
+from fragvrp.text.source import Source
+
+
+def read(path: AnyPath, *, customers: int | None = None, rounding: str | None = None) -> Instance:
+    """Read an instance, or raise InputError naming the file, the line and the cause.
+
+    `customers` keeps only that many, the first by id. `rounding` names a convention for distances
+    in place of the format's own.
+    """
+    require_rounding(rounding)
+    source = Source.open(path)
+    with source.blamed():
+        instance = _reader_for(source).read(source, rounding)
+        instance.sha256 = source.sha256
+        return instance if customers is None else _first_customers(instance, customers)
+
+
+def _reader_for(source: Source) -> Reader:
+    readers = [reader for problem in PROBLEMS.values() for reader in problem.readers]
+    for reader in sorted(readers, key=lambda reader: reader.by_shape):
+        if reader.recognises(source):
+            return reader
+    if any(line.keyword[0] == "ROUTE" for line in source.lines):
+        raise InputError("this is a solution, not an instance; the instance comes first")
+    raise LineError(
+        source.last_line,
+        "no instance was found up to this last line: the file is cut short, or in none of the "
+        f"known formats ({'; '.join(reader.name for reader in readers)})",
+    )
+
+
+def _first_customers(instance: Instance, count: int) -> Instance:
+    shorten = PROBLEMS[instance.problem].first_customers
+    if shorten is None:
+        raise InputError(
+            f"a {instance.problem.upper()} instance is read whole: leave out customers"
+        )
+    whole = isinstance(count, Integral) and not isinstance(count, bool)
+    if not whole or not 0 <= count <= instance.requests:
+        raise InputError(
+            f"customers must be a whole number from 0 to {instance.requests}, not {count!r}"
+        )
+    return shorten(instance, count)
