@@ -6,8 +6,9 @@ from typing import Any
 import highspy
 import numpy as np
 
+from fragvrp.arrays import Floats
 from fragvrp.errors import SolverError
-from fragvrp.solvers.mip import UNSTARTED, Adapter, Outcome, Search
+from fragvrp.solvers.mip import CUTOFF_MARGIN, UNSTARTED, Adapter, Outcome, Search
 
 Status = highspy.HighsModelStatus
 NO_SOLUTION = (Status.kInfeasible, Status.kUnboundedOrInfeasible)  # every column is bounded
@@ -36,12 +37,13 @@ class Highs(Adapter):
         for name, value in options.items():
             _require(highs.setOptionValue(name, value), f"the option {name}")
         _load(highs, search)
+        _impose_cutoff(highs, search)
         if search.should_stop():
             return UNSTARTED
         highs.setOptionValue("time_limit", search.budget.remaining())
 
         def improved(event: Any) -> None:
-            search.guard(lambda: search.offer(np.array(event.data_out.mip_solution)), None)
+            search.guard(lambda: _offer(search, np.array(event.data_out.mip_solution)), None)
 
         def optimize() -> None:
             try:
@@ -89,10 +91,41 @@ def _load(highs: Any, search: Search) -> None:
         model.binary.astype(np.int32),
     )
     _require(status, "the model")
-    if search.cutoff < math.inf:
-        used = np.flatnonzero(search.cost)
-        status = highs.addRow(-math.inf, search.cutoff, len(used), used, search.cost[used])
-        _require(status, "the cutoff row")
+
+
+def _impose_cutoff(highs: Any, search: Search) -> None:
+    """Start from a decoy: one more column, which costs the cutoff and meets every row alone.
+
+    HiGHS ignores `objective_bound` in a MIP, and fixes columns by reduced cost only against an
+    incumbent, so a decoy is several times faster than a row on the cost. With the decoy at 0 the
+    model is unchanged; at 1, nothing is cheaper than the cutoff unless a column of negative cost
+    can join it, and then the row is used instead. The decoy fills each row to its limit, so that a
+    fraction of it does not loosen the cuts.
+    """
+    model, cost = search.model, search.cost
+    if search.cutoff > cost[cost > 0].sum():
+        return
+    capped = model.row_upper < math.inf
+    packing = capped.copy()
+    packing[model.matrix.indices[model.matrix.data < 0]] = False
+    can_join = model.matrix.T @ packing.astype(np.float64) < 1
+    if cost[can_join & (cost < 0)].sum() < -CUTOFF_MARGIN / 10:
+        used = np.flatnonzero(cost)
+        _require(highs.addRow(-math.inf, search.cutoff, len(used), used, cost[used]), "the cutoff")
+        return
+    limits = np.where(capped, model.row_upper, model.row_lower)
+    rows = np.flatnonzero(np.isfinite(limits) & (limits != 0))
+    _require(highs.addCol(search.cutoff, 0.0, 1.0, len(rows), rows, limits[rows]), "the cutoff")
+    _require(highs.changeColIntegrality(len(cost), highspy.HighsVarType.kInteger), "the cutoff")
+    start = highspy.HighsSolution()
+    start.col_value = [0.0] * len(cost) + [1.0]
+    _require(highs.setSolution(start), "the cutoff")
+
+
+def _offer(search: Search, values: Floats) -> None:
+    columns = len(search.cost)
+    if values[columns:].sum() < 0.5:  # not the decoy
+        search.offer(values[:columns])
 
 
 def _outcome(highs: Any, search: Search) -> Outcome:
@@ -103,7 +136,7 @@ def _outcome(highs: Any, search: Search) -> Outcome:
     if status != Status.kOptimal and status not in LIMITS:
         raise SolverError(f"HiGHS ended a MIP with the status {highs.modelStatusToString(status)}")
     if status == Status.kOptimal or info.primal_solution_status == highspy.kSolutionStatusFeasible:
-        search.offer(np.array(highs.getSolution().col_value))
+        _offer(search, np.array(highs.getSolution().col_value))
     if status == Status.kOptimal:
         return Outcome(True, info.objective_function_value, nodes)
     known = info.valid and info.mip_node_count >= 0 and search.model.binary.any()
