@@ -1,0 +1,221 @@
+"""Seeded small instances, drawn to be awkward. Their ids are their vertex numbers.
+
+Each is built round a planted solution, so it is feasible and its limits can tie exactly; about one
+in ten is then spoilt. Times and loads are drawn in whole ticks, and put into their units last.
+"""
+
+import math
+import random
+from itertools import pairwise
+
+import numpy as np
+
+from fragvrp.problems.pdptw.instance import PDPTW
+from fragvrp.problems.tddrp.instance import TDDRP
+from fragvrp.problems.vrptw.instance import VRPTW
+
+MOST_REQUESTS = {"tddrp": 6, "pdptw": 5, "vrptw": 8}
+
+
+def random_instance(problem, seed, requests=None):
+    """An instance of "tddrp", "pdptw" or "vrptw", small enough for brute force by default."""
+    rng = random.Random(f"{problem} {seed}")
+    if requests is None:
+        most = MOST_REQUESTS[problem]
+        requests = rng.randint(0, most) if rng.random() < 0.2 else rng.randint(most - 2, most)
+    draft = _Draft(rng, requests, paired=problem == "pdptw")
+    name = f"random-{problem}-{seed}"
+    if problem == "tddrp":
+        return _tddrp(draft, name)
+    for group in draft.groups():
+        draft.drive(_with_deliveries(rng, group, requests) if draft.paired else group)
+    draft.set_limits()
+    arrays = {
+        "travel": draft.duration(draft.travel),
+        "service": draft.duration(draft.service),
+        "load": draft.amount(draft.load),
+        "capacity": float(draft.amount(draft.capacity)),
+        **draft.windows(),
+    }
+    return PDPTW(**arrays, name=name) if draft.paired else VRPTW(**arrays, depots=2, name=name)
+
+
+class _Draft:
+    """What the three problems have in common."""
+
+    def __init__(self, rng, requests, paired):
+        self.rng, self.requests, self.paired = rng, requests, paired
+        self.end = (2 if paired else 1) * requests + 1
+        self.ticks, self.unit, self.offset = rng.choices(
+            [(1, 1, 0), (10, 1, 0), (1, 1e9, 0), (1000, 1, 0), (1, 1, 1e9), (10, 1, 1e9)],
+            [10, 6, 1, 1, 1, 1],
+        )[0]
+        self.load_ticks = rng.choice([1, 1, 10, 100])
+        self.place = self._places()
+        self.travel = self.matrix(1)
+        self.service = np.zeros(self.end + 1)
+        if rng.random() < 0.5:
+            first = 0 if rng.random() < 0.2 else 1
+            self.service[first:-1] = [rng.choice([0, 1, 3, 7]) for _ in range(first, self.end)]
+        sizes = rng.choice([range(1, 10), range(7, 60), (10, 20, 30), (0, 0, 1, 2, 3), (1,), (0,)])
+        loads = [rng.choice(sizes) for _ in range(requests)]
+        self.load = np.array([0, *loads, *(-x for x in loads if paired), 0], float)
+        self.opening = rng.choice([0, 0, 0, 13])
+        self.widths = rng.choice(
+            [
+                (0,),
+                (0, 0, 5, 40),
+                (3, 10, 20),
+                (10, 30),
+                (20, 40, 60),
+                (60, 120),
+                (0, 30, math.inf),
+                (math.inf,),
+                (30, 80),
+            ]
+        )
+        self.earliest = np.full(self.end + 1, float(self.opening))
+        self.latest = np.full(self.end + 1, math.inf)
+        self.capacity = 0.0  # the most that the planted solution carries
+        self.home = self.opening  # when its last vehicle is back
+
+    def _places(self):
+        rng = self.rng
+        side = rng.choice([4, 20, 20, 30])
+        points = [(rng.randint(0, side), rng.randint(0, side)) for _ in range(self.end + 1)]
+        if rng.random() < 0.2:
+            points = rng.choices(points[: rng.randint(1, 4)], k=len(points))
+        if rng.random() < 0.9:
+            points[-1] = points[0]
+        return np.array(points, float)
+
+    def matrix(self, pace):
+        rng = self.rng
+        times = pace * np.linalg.norm(self.place[:, None] - self.place, axis=2)
+        kind = rng.choice(["metric", "metric", "exact", "truncated", "asymmetric", "shortcuts"])
+        # Beside a large offset, unrounded times could miss a limit by no more than the tolerance.
+        if kind != "exact" or self.offset:
+            times = np.floor(times) if kind == "truncated" else np.ceil(times)
+        if kind in ("asymmetric", "shortcuts"):
+            factors = (1, 1, 1.3, 1.6) if kind == "asymmetric" else (0, 0.2, 1, 1, 1, 4)
+            noise = np.reshape(rng.choices(factors, k=times.size), times.shape)
+            times = np.ceil(times * noise)
+        return times
+
+    def groups(self):
+        """The requests of each planted route."""
+        order = self.rng.sample(range(1, self.requests + 1), self.requests)
+        routes = self.rng.choice([1, 2, 2, 2, 3])
+        return [order[first::routes] for first in range(min(routes, self.requests))]
+
+    def visit(self, vertex, arrival):
+        """Draw a window that admits this arrival, and return when service starts."""
+        rng = self.rng
+        width = rng.choice(self.widths)
+        start = arrival + rng.choice([0, 0, 0, 0, 2, 15])
+        if width == math.inf:
+            self.earliest[vertex] = rng.choice([0, start])
+        else:
+            before = rng.choice([0, width, rng.randint(0, width)])
+            self.earliest[vertex] = max(0, start - before)
+            self.latest[vertex] = start + (width - before)
+        return max(arrival, self.earliest[vertex])
+
+    def drive(self, stops):
+        time = self.opening
+        for here, there in pairwise([0, *stops, self.end]):
+            time += self.service[here] + self.travel[here, there]
+            if there != self.end:
+                time = self.visit(there, time)
+        self.home = max(self.home, time)
+        self.capacity = max(self.capacity, np.cumsum(self.load[stops]).max())
+
+    def set_limits(self):
+        """Fix the capacity and the depot's closing time. Return the requests spoilt, if any."""
+        rng = self.rng
+        self.capacity += rng.choice([0, 0, 0, 1, self.load.max(), math.inf])
+        self.latest[[0, -1]] = self.home + rng.choice([0, 5, 40, 200, math.inf])
+        if not self.requests or rng.random() > 0.11:
+            return []
+        victims = rng.sample(range(1, self.requests + 1), min(3, self.requests))
+        fault = rng.choice(["load", "window", "gateway"])
+        if fault == "load" and self.load.any():
+            self.capacity = self.load.max() - 1
+        elif fault == "gateway" and len(victims) == 3:
+            # Two requests can each be reached in time, but only straight from the same third one.
+            gateway, *others = victims
+            for other in others:
+                self.earliest[other], self.latest[other] = 0, self.home + 1
+                self.travel[np.arange(self.end + 1) != gateway, other] = self.home + 2
+            return others
+        else:
+            self.travel[:, victims[0]] += 1
+            self.earliest[victims[0]] = self.latest[victims[0]] = self.opening
+        return victims[:1]
+
+    def duration(self, ticks):
+        return ticks * self.unit / self.ticks
+
+    def amount(self, ticks):
+        return ticks / self.load_ticks
+
+    def windows(self):
+        return {
+            key: self.duration(getattr(self, key)) + self.offset for key in ("earliest", "latest")
+        }
+
+
+def _with_deliveries(rng, pickups, requests):
+    stops = list(pickups)
+    for pickup in pickups:
+        after = stops.index(pickup) + 1
+        stops.insert(rng.choice([after, rng.randint(after, len(stops))]), pickup + requests)
+    return stops
+
+
+def _tddrp(draft, name):
+    rng, end, weight = draft.rng, draft.end, draft.load
+    truck, drone = draft.travel, draft.matrix(rng.choice([0.5, 0.5, 0.5, 0.25, 1.5]))
+    share = rng.choice([0, 0.5, 0.8, 0.8, 1, 1, 1])
+    drone_ok = np.array([rng.random() < share for _ in range(end + 1)])
+    # Each limit is met exactly by some flight, unless it is infinite.
+    heaviest = rng.choice([1, 1, 2, 3, None])
+    drone_capacity = sum(rng.choices(weight[1:], k=heaviest)) if heaviest else math.inf
+    hops = rng.choice([2, 2, 3, 4, None])
+    tour = rng.sample(range(end + 1), min(end, hops or 0) + 1)
+    max_flight_time = sum(drone[a, b] for a, b in pairwise(tour)) if hops else math.inf
+
+    for group in draft.groups():
+        draft.capacity = max(draft.capacity, weight[group].sum())
+        left, here, together = [*group, end], 0, draft.opening
+        while left:
+            landing = 0
+            if len(left) > 1 and rng.random() < 0.5:
+                parcel, there = left[:2]
+                out, back = drone[here, parcel], drone[parcel, there]
+                light = drone_ok[parcel] and weight[parcel] <= drone_capacity
+                if light and out + back <= max_flight_time:
+                    landing = draft.visit(left.pop(0), together + out) + back
+            there = left.pop(0)
+            arrival = max(together, draft.earliest[here]) + truck[here, there]
+            if there != end:
+                draft.visit(there, arrival)
+            here, together = there, max(arrival, landing)
+        draft.home = max(draft.home, together)
+    drone_ok[draft.set_limits()] = False
+
+    truck_rate, drone_rate = rng.choice([(0.78, 0.078), (0.78, 0.078), (100, 30), (7, 7), (13, 0)])
+    return TDDRP(
+        truck_time=draft.duration(truck),
+        drone_time=draft.duration(drone),
+        weight=draft.amount(weight),
+        drone_ok=drone_ok,
+        truck_capacity=float(draft.amount(draft.capacity)),
+        drone_capacity=float(draft.amount(drone_capacity)),
+        max_flight_time=float(draft.duration(max_flight_time)),
+        truck_rate=truck_rate,
+        drone_rate=drone_rate,
+        **draft.windows(),
+        depots=2,
+        name=name,
+    )
