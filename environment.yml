@@ -1,0 +1,41 @@
+# For conda users, in place of ./run: conda env create --file environment.yml
+# Conda supplies Python and the compiler; pip supplies the same versions as in .venv.
+name: fragvrp
+channels:
+  - conda-forge
+  - nodefaults
+dependencies:
+  - python>=3.11,<3.14
+  - cxx-compiler
+  - pip
+  - pip:
+      - --constraint constraints.txt
+      - cmake
+      - ninja
+      - scikit-build-core>=0.10
+      - nanobind>=2.4
+      - numpy>=2.0
+      - scipy>=1.13
+      - highspy>=1.16.1
+      - psutil>=5.9
+      - rich>=13
+      - vrplib>=2.0
+      - pyscipopt>=6.0
+      - gurobipy>=11
+      - matplotlib>=3.9
+      - snakemake>=9.27,<10
+      - snakemake-executor-plugin-slurm
+      - pandas>=2.2
+      - jinja2>=3.1
+      - pooch>=1.8
+      - ortools>=9.12
+      - pytest
+      - hypothesis
+      - ruff
+      - mypy
+      - clang-format
+      - pandas-stubs
+      - scipy-stubs
+      - types-psutil
+      - types-PyYAML
+      - --editable .
