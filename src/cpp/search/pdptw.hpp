@@ -1,0 +1,53 @@
+// Insertions of a pickup and its delivery into a PDPTW route.
+#pragma once
+
+#include <algorithm>
+
+#include "search/time_windows.hpp"
+
+namespace fragvrp::search {
+
+struct Pdptw : TimeWindows {
+  static constexpr bool kFewestVehicles = true;
+  // The most stops tried between a pickup and its delivery, which keeps `propose` linear.
+  static constexpr int kLongestRide = 100;
+
+  int requests() const { return end_depot() / 2; }
+  int request_of(int vertex) const { return vertex > requests() ? vertex - requests() : vertex; }
+
+  void propose(const Route& route, int pickup, Cheapest& cheapest) const {
+    const auto& visits = route.visits;
+    const int delivery = pickup + requests();
+    const double room = capacity - load[pickup];
+    for (int i = first_position(route, pickup); i < route.last(); ++i) {
+      if (visits[i].time > latest[pickup]) break;
+      if (visits[i].used > room) continue;
+      const double arrival = visits[i].time + travel(visits[i].vertex, pickup);
+      if (arrival > latest[pickup]) continue;
+      const double pickup_cost = travel.detour(visits[i].vertex, pickup, visits[i + 1].vertex);
+      if (!cheapest.wants(pickup_cost)) continue;
+
+      int at = pickup;
+      double time = departure(pickup, arrival);
+      for (int j = i; j < std::min(route.last(), i + kLongestRide); ++j) {
+        const Visit& next = visits[j + 1];
+        const double cost = pickup_cost + travel.detour(at, delivery, next.vertex);
+        if (cheapest.wants(cost) && fits(at, time, delivery, next)) {
+          cheapest.offer({.cost = cost, .first = i, .second = j});
+        }
+        time += travel(at, next.vertex);
+        if (next.used > room || time > next.latest || time > latest[delivery]) break;
+        at = next.vertex;
+        time = departure(at, time);
+      }
+    }
+  }
+
+  void insert(Route& route, int pickup, const Insertion& insertion) const {
+    auto& visits = route.visits;
+    visits.insert(visits.begin() + insertion.second + 1, Visit{pickup + requests()});
+    visits.insert(visits.begin() + insertion.first + 1, Visit{pickup});
+  }
+};
+
+}  // namespace fragvrp::search

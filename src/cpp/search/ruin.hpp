@@ -1,0 +1,147 @@
+// Takes related requests out of a plan, after Christiaens and Vanden Berghe's (2020) string
+// removal.
+#pragma once
+
+#include <algorithm>
+#include <utility>
+#include <vector>
+
+#include "search/plan.hpp"
+
+namespace fragvrp::search {
+
+template <RouteModel Model>
+class Ruin {
+ public:
+  Ruin(const Model& model, Plan<Model>& plan, Random& random)
+      : model_(model), plan_(plan), random_(random), neighbours_(model.end_depot()) {}
+
+  void operator()() {
+    if (plan_.vehicles() == 0) return;
+    const auto& absent = plan_.absent();
+    const int seed = !absent.empty() && random_.chance(0.5)
+                         ? absent[random_.below(absent.size())]
+                         : 1 + random_.below(model_.end_depot() - 1);
+    const bool crosses = random_.chance(0.1);
+    const double mean_length = (model_.end_depot() - 1.0) / plan_.vehicles();
+    const double longest = std::min(10.0, mean_length);
+    const double most_strings = std::max(2.0, 4 * 10 / (1 + longest) - 1);
+    const size_t strings = crosses ? 2 : static_cast<size_t>(1 + random_.unit() * most_strings);
+
+    places_.clear();
+    if (random_.chance(0.3)) {
+      choose_simultaneous_places(seed, strings);
+    } else {
+      choose_nearby_places(seed, strings, crosses ? 0.7 : 0);
+    }
+    if (crosses && places_.size() == 2) return cross(places_[0], places_[1]);
+    for (const Place& place : places_) {
+      remove_string(place, 1 + static_cast<int>(random_.unit() * longest));
+    }
+  }
+
+ private:
+  static constexpr size_t kNeighbours = 100;
+
+  struct Place {
+    int route, position;
+  };
+
+  const Route& route(int r) const { return plan_.routes()[r]; }
+
+  bool is_chosen(int r) const {
+    return std::any_of(places_.begin(), places_.end(), [r](Place p) { return p.route == r; });
+  }
+
+  // Chooses the visit of `vertex`, unless it is absent or its route has been chosen.
+  void choose(int vertex) {
+    const int r = plan_.route_of(model_.request_of(vertex));
+    if (r == Plan<Model>::kAbsent || is_chosen(r)) return;
+    int position = 1;
+    while (route(r).visits[position].vertex != vertex) ++position;
+    places_.push_back({r, position});
+  }
+
+  void choose_nearby_places(int seed, size_t count, double skip_rate) {
+    choose(seed);
+    count = std::min<size_t>(count, plan_.vehicles());
+    for (int vertex : neighbours(seed)) {
+      if (places_.size() >= count) break;
+      if (skip_rate == 0 || !random_.chance(skip_rate)) choose(vertex);
+    }
+  }
+
+  // Chooses where random vehicles are at the time of the seed's visit.
+  void choose_simultaneous_places(int seed, size_t count) {
+    choose(seed);
+    const double time = places_.empty() ? model_.earliest[seed]
+                                        : route(places_[0].route).visits[places_[0].position].time;
+    for (size_t tries = 2 * count; tries > 0 && places_.size() < count; --tries) {
+      const int r = random_.below(plan_.routes().size());
+      if (route(r).empty() || is_chosen(r)) continue;
+      int position = 1;
+      while (position + 1 < route(r).last() && route(r).visits[position].time < time) ++position;
+      places_.push_back({r, position});
+    }
+  }
+
+  // Removes `length` visits around a place. Sometimes a run in their midst is spared.
+  void remove_string(Place place, int length) {
+    const Route& from = route(place.route);
+    const int size = from.last() - 1;
+    length = std::min(length, size);
+    int spared = 0;
+    if (length > 1 && length < size && random_.chance(0.5)) {
+      spared = 1 + random_.below(std::min<int>(size - length, 10));
+    }
+    const int span = length + spared;
+    const int first = std::clamp(place.position - random_.below(span), 1, size - span + 1);
+    const int gap = spared ? 1 + random_.below(length - 1) : length;
+    requests_.clear();
+    for (int k = 0; k < length; ++k) {
+      const int position = first + k + (k < gap ? 0 : spared);
+      requests_.push_back(model_.request_of(from.visits[position].vertex));
+    }
+    plan_.remove(place.route, requests_);
+  }
+
+  // Exchanges the tails of two routes, which no short removal can do, and loosens the joins.
+  void cross(Place one, Place other) {
+    one.position += random_.below(2);
+    other.position += random_.below(2);
+    plan_.exchange_tails(one.route, one.position, other.route, other.position);
+    for (Place place : {one, other}) {
+      if (const int length = random_.below(5)) remove_string(place, length);
+    }
+  }
+
+  // The vertices that would best come just before or after this one. Listed on first use.
+  const std::vector<int>& neighbours(int vertex) {
+    auto& list = neighbours_[vertex];
+    if (!list.empty()) return list;
+    std::vector<std::pair<double, int>> ranked;
+    for (int other = 1; other < model_.end_depot(); ++other) {
+      ranked.emplace_back(std::min(remoteness(vertex, other), remoteness(other, vertex)), other);
+    }
+    const auto end = ranked.begin() + std::min(kNeighbours, ranked.size());
+    std::partial_sort(ranked.begin(), end, ranked.end());
+    for (auto entry = ranked.begin(); entry != end; ++entry) list.push_back(entry->second);
+    return list;
+  }
+
+  double remoteness(int from, int to) const {
+    const double travel = model_.travel(from, to);
+    const double wait = std::max(0.0, model_.earliest[to] - travel - model_.latest[from]);
+    const double delay = std::max(0.0, model_.earliest[from] + travel - model_.latest[to]);
+    return travel + 0.2 * wait + delay;
+  }
+
+  const Model& model_;
+  Plan<Model>& plan_;
+  Random& random_;
+  std::vector<std::vector<int>> neighbours_;
+  std::vector<Place> places_;
+  std::vector<int> requests_;
+};
+
+}  // namespace fragvrp::search

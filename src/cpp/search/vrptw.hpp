@@ -1,0 +1,36 @@
+// Insertions into a VRPTW route.
+#pragma once
+
+#include "search/time_windows.hpp"
+
+namespace fragvrp::search {
+
+struct Vrptw : TimeWindows {
+  static constexpr bool kFewestVehicles = false;
+
+  int requests() const { return end_depot() - 1; }
+  int request_of(int vertex) const { return vertex; }
+
+  int schedule(Route& route) const {
+    const int broken = TimeWindows::schedule(route);
+    return route.load > capacity ? kOverloaded : broken;
+  }
+
+  void propose(const Route& route, int customer, Cheapest& cheapest) const {
+    if (route.load + load[customer] > capacity) return;
+    for (int i = first_position(route, customer); i < route.last(); ++i) {
+      const Visit &before = route.visits[i], &after = route.visits[i + 1];
+      if (before.time > latest[customer]) break;
+      const double cost = travel.detour(before.vertex, customer, after.vertex);
+      if (cheapest.wants(cost) && fits(before.vertex, before.time, customer, after)) {
+        cheapest.offer({.cost = cost, .first = i});
+      }
+    }
+  }
+
+  void insert(Route& route, int customer, const Insertion& insertion) const {
+    route.visits.insert(route.visits.begin() + insertion.first + 1, Visit{customer});
+  }
+};
+
+}  // namespace fragvrp::search

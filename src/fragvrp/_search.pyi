@@ -1,0 +1,56 @@
+"""The compiled heuristics. Upper limits are taken as they come, without any tolerance."""
+
+from typing import TypeAlias
+
+from fragvrp.arrays import Bools, Floats, Ints
+
+# A route: the vertex and the role of each visit between the depots. Only the TDDRP uses roles.
+_Visits: TypeAlias = list[tuple[int, int]]
+
+JOINT: int  # a stop of the truck with the drone present
+DRONE: int  # a customer of the flight between the joint stops around it
+TRUCK: int  # a stop of the truck while the drone is away
+
+class Effort:
+    def __init__(
+        self, start: list[_Visits] | None, iterations: int, seed: int, min_vehicles: int
+    ) -> None: ...
+
+def vrptw(
+    travel: Floats,
+    earliest: Floats,
+    latest: Floats,
+    load: Floats,
+    capacity: float,
+    service: Floats,
+    effort: Effort,
+    flag: Ints,
+    /,
+) -> list[_Visits] | None: ...
+def pdptw(
+    travel: Floats,
+    earliest: Floats,
+    latest: Floats,
+    load: Floats,
+    capacity: float,
+    service: Floats,
+    effort: Effort,
+    flag: Ints,
+    /,
+) -> list[_Visits] | None: ...
+def tddrp(
+    truck_time: Floats,
+    earliest: Floats,
+    latest: Floats,
+    weight: Floats,
+    truck_capacity: float,
+    drone_time: Floats,
+    drone_ok: Bools,
+    drone_capacity: float,
+    max_flight_time: float,
+    truck_rate: float,
+    drone_rate: float,
+    effort: Effort,
+    flag: Ints,
+    /,
+) -> list[_Visits] | None: ...

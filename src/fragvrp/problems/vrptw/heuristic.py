@@ -1,0 +1,32 @@
+"""Good VRPTW solutions, without proof."""
+
+from collections.abc import Sequence
+
+from fragvrp import _search
+from fragvrp.budget import Budget
+from fragvrp.problems.base import Route
+from fragvrp.problems.vrptw.instance import VRPTW
+from fragvrp.problems.search import relaxed, to_routes, to_visits
+
+
+def search(
+    instance: VRPTW,
+    budget: Budget,
+    *,
+    iterations: int,
+    seed: int = 0,
+    start: Sequence[Route] | None = None,
+    min_vehicles: int = 0,
+) -> list[Route] | None:
+    """Look for a short distance, with any number of vehicles. See `problems.search`."""
+    found = _search.vrptw(
+        instance.travel,
+        instance.earliest,
+        relaxed(instance.latest),
+        instance.load,
+        relaxed(instance.capacity),
+        instance.service,
+        _search.Effort(to_visits(start), iterations, seed, min_vehicles),
+        budget.flag,
+    )
+    return to_routes(found, len(instance.travel) - 1)
