@@ -44,7 +44,8 @@ class Map:
             axes.set(xticks=[], yticks=[])
             axes.set_xlabel("No coordinates: places are laid out by travel time")
         axes.set_aspect("equal", adjustable="datalim")
-        axes.scatter(*self.points[[0, -1]].T, s=80, marker="s", c="black", label="depot", zorder=4)
+        x, y = self.points[[0, -1]].T
+        axes.scatter(x, y, s=80, marker="s", c="black", label="depot", zorder=4)
         if len(instance.ids) <= _MOST_LABELS:
             for place, point in zip(instance.ids[1:-1], self.points[1:-1], strict=True):
                 axes.annotate(
@@ -54,7 +55,8 @@ class Map:
     def places(self, vertices: Any, label: str, marker: str, *, filled: bool) -> None:
         if len(points := self.points[vertices]):
             self.axes.scatter(
-                *points.T,
+                points[:, 0],
+                points[:, 1],
                 s=self.size,
                 marker=marker,
                 facecolors="0.25" if filled else "white",

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from numbers import Integral, Real
+from numbers import Real
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -63,9 +63,9 @@ class Vertices:
     def _checked_ids(self, ids: Sequence[int]) -> list[int]:
         if not hasattr(ids, "__len__") or len(ids) != self.count:
             raise BadValue(f"ids must be a list of {self.count} whole numbers", "ids")
-        seen = set()
+        seen: set[int] = set()
         for row, value in enumerate(ids):
-            if not isinstance(value, Integral):
+            if not isinstance(value, int | np.integer):
                 raise BadValue(f"id {value!r:.40} is not a whole number", "ids", row)
             if value in seen and not (row == self.count - 1 and value == ids[0]):
                 raise BadValue(f"id {value} is repeated; give each place its own", "ids", row)

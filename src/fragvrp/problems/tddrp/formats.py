@@ -33,13 +33,13 @@ def _read(source: Source, rounding: str | None) -> TDDRP:
     nodes = _nodes(values["nodes"], lines["nodes"])
     arguments: dict[str, Any] = {name: _scalar(values[key]) for key, name in _SCALARS.items()}
     places: dict[str, Any] = {name: lines[key] for key, name in _SCALARS.items()}
+    arguments |= {name: nodes[name] for name in _COLUMNS[3:]}
     for key, name in _MATRICES.items():
         arguments[name] = _matrix(key, values[key], lines[key], len(nodes))
         places[name] = values.pop(key).lines
     with located(nodes.numbers, places):
         return TDDRP(
             **arguments,
-            **{name: nodes[name] for name in _COLUMNS[3:]},
             coordinates=nodes.values[:, 1:3],
             ids=nodes.ids,
             depots=2,

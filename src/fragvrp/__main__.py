@@ -1,0 +1,3 @@
+from fragvrp.cli import main
+
+raise SystemExit(main())
