@@ -1,0 +1,37 @@
+"""Records that no solver wrote, for testing what is built from records."""
+
+from artifact.records import Evidence
+from artifact.study import load_study
+from fragvrp.result import Result
+
+PROBLEM_OF = {"tddrp": "tddrp", "solomon": "vrptw"}
+
+
+def record(run, *, seconds=1.0, solved=True, cost=100.0, vehicles=3, bound=None, **statistics):
+    statistics.setdefault("stage_seconds", {"column_generation": 0.8 * seconds})
+    return Result(
+        run.case.name,
+        PROBLEM_OF.get(run.case.source, "pdptw"),
+        "optimal" if solved else "feasible",
+        reason=None if solved else "time limit",
+        vehicles=vehicles,
+        cost=cost,
+        vehicles_bound=vehicles,
+        cost_bound=cost if solved else bound or 0.9 * cost,
+        seconds=seconds,
+        statistics=statistics,
+        settings=dict(run.settings),
+        provenance={"processor": "Test CPU", "solver": "highs", "threads": 2},
+    )
+
+
+def evidence(study, describe):
+    """`describe` gives a run's keywords for `record`, or None for a run not made."""
+    study = load_study(str(study))
+    described = ((run, describe(run)) for run in study.runs)
+    return Evidence(study, {run: record(run, **how) for run, how in described if how is not None})
+
+
+def row(table, **cells):
+    (found,) = (r for r in table.rows if all(r.get(key) == cell for key, cell in cells.items()))
+    return found

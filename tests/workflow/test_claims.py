@@ -1,0 +1,99 @@
+import pytest
+from made_up import evidence, row
+
+import make_claims
+
+RANK = {"B": 6, "BF": 5, "D": 4, "DF": 3, "BFC": 2, "DFC": 1}
+
+
+def verdict(key, describe, study="overnight"):
+    return row(make_claims.build(evidence(study, describe)), key=key)["verdict"]
+
+
+def test_without_records_nothing_is_decided():
+    rows = make_claims.build(evidence("paper", lambda run: None)).rows
+    assert {row["verdict"] for row in rows} == {"not decided"}
+
+
+@pytest.mark.parametrize("key", ["ddd_beats_twin", "fl_outperforms", "d_beats_bf", "dfc_is_best"])
+def test_a_ranking_follows_the_records(key):
+    assert verdict(key, lambda run: {"seconds": RANK.get(run.label, 1)}) == "holds"
+    assert verdict(key, lambda run: {"seconds": 7 - RANK.get(run.label, 1)}) == "does not hold"
+    assert verdict(key, lambda run: {"seconds": 1}) == "not decided"
+
+
+def test_stand_ins_and_missing_runs_decide_no_ranking():
+    def ranked(run):
+        return {"seconds": RANK.get(run.label, 1)}
+
+    assert verdict("d_beats_bf", ranked, "quick") == "not decided"
+    assert (
+        verdict("d_beats_bf", lambda r: None if r.case.name == "DD75" else ranked(r))
+        == "not decided"
+    )
+
+
+@pytest.mark.parametrize(("with_fl", "expected"), [(10, "holds"), (1000, "does not hold")])
+def test_fl_is_judged_by_the_networks_of_solved_runs(with_fl, expected):
+    def describe(run):
+        if run.case.name < "DD":
+            return {"solved": False, "resourced_fragments": 7}
+        return {"resourced_fragments": with_fl if "F" in run.label else 100}
+
+    assert verdict("fl_shrinks", describe) == expected
+
+
+def test_one_instance_refutes_that_the_fleet_bound_is_always_attained():
+    def only_one(run):
+        return {"fleet_bound": 3, "vehicles": 4} if run.case.name == "20-centre-random-1" else None
+
+    assert verdict("fleet_bound_attained", only_one) == "does not hold"
+    assert verdict("fleet_bound_attained", lambda run: {"fleet_bound": 3}) == "holds"
+
+
+@pytest.mark.parametrize(
+    ("how", "expected"),
+    [
+        ({"cost": 2069.1752}, "holds"),
+        ({"cost": 2069.1752, "solved": False}, "not decided"),
+        ({"cost": 2060.0, "solved": False}, "does not hold"),
+        ({"cost": 2080.0}, "does not hold"),
+    ],
+)
+def test_dd60s_optimum_holds_only_when_proven(how, expected):
+    assert verdict("dd60_optimum", lambda run: how) == expected
+
+
+def test_a_shorter_limit_than_the_papers_refutes_no_claim_about_solving():
+    assert verdict("solves_usual", lambda run: {"solved": False}) == "not decided"
+    assert verdict("solves_usual", lambda run: {"solved": False}, "paper") == "does not hold"
+    assert (
+        verdict("solves_usual", lambda run: {"solved": run.case.name != "125-centre-random-1"})
+        == "holds"
+    )
+
+
+@pytest.mark.parametrize(("share", "expected"), [(0.9, "holds"), (0.2, "does not hold")])
+def test_column_generations_share_is_measured(share, expected):
+    assert (
+        verdict("cg_dominates", lambda run: {"stage_seconds": {"column_generation": share}})
+        == expected
+    )
+
+
+@pytest.mark.parametrize(
+    ("dropped", "kept", "solved", "expected"),
+    [(0, 2, True, "holds"), (-2, 0, True, "does not hold"), (0, 0.5, False, "not decided")],
+)
+def test_the_drone_flags_are_settled_by_the_optima_that_table5_implies(
+    dropped, kept, solved, expected
+):
+    implied = {"1": 18.5, "2": 15.15, "3": 16.6}
+
+    def describe(run):
+        if not run.case.name.startswith("45-centre-random") or "q100" not in run.case.name:
+            return None
+        shift = kept if run.experiment == "flags" else dropped
+        return {"cost": implied[run.case.name.split("-")[3]] + shift, "solved": solved}
+
+    assert verdict("flags_are_dropped", describe) == expected

@@ -1,0 +1,192 @@
+import json
+import shutil
+import sys
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+import yaml
+
+import fragvrp
+import prove_again
+from artifact.archive import Archive
+from artifact.command import StudyError
+from artifact.instances import obtain
+from artifact.paths import REPRODUCED, RESULTS
+from artifact.plan import Plan
+from artifact.study import load_study
+from publish_study import publish
+from verify_studies import verify
+
+CONFIG = {"study": "tiny.yaml"}
+FOLDER = REPRODUCED / "tiny"
+FIRST = Path("records/vrptw/hybrid/6-centre-random-1.json")
+SECOND = Path("records/vrptw/enumeration/6-centre-random-1.json")
+BATCH = {
+    "source": "tddrp",
+    "instances": ["6-centre-random-{1,2}"],
+    "settings": {"time_limit": 60},
+    "runs": {
+        "hybrid": {"variant": "hybrid"},
+        "enumeration": {"variant": "DFC", "max_increase": float("inf")},
+    },
+}
+
+
+@pytest.fixture(scope="module")
+def solved(tmp_path_factory):
+    """A folder with a study and its four records."""
+    folder = tmp_path_factory.mktemp("solved")
+    document = {"title": "Tiny", "description": "", "experiments": {"vrptw": [BATCH]}}
+    (folder / "tiny.yaml").write_text(yaml.safe_dump(document))
+    for run in load_study(str(folder / "tiny.yaml")).runs:
+        result = fragvrp.solve(fragvrp.read(obtain(run.case, folder / "scratch")), **run.settings)
+        result.write(folder / RESULTS / "tiny" / run.record)
+    return folder
+
+
+@pytest.fixture(autouse=True)
+def _in_a_copy(solved, tmp_path, monkeypatch):
+    shutil.copytree(solved, tmp_path, dirs_exist_ok=True)
+    monkeypatch.chdir(tmp_path)
+
+
+def edit(path, change):
+    record = json.loads(path.read_text())
+    change(record)
+    path.write_text(json.dumps(record))
+
+
+def test_verify_passes_and_says_so_when_nothing_is_published(capsys):
+    verify(REPRODUCED)
+    assert "Nothing is published" in capsys.readouterr().out
+
+
+def test_a_study_is_published_and_verified_in_pieces(capsys):
+    publish(CONFIG | {"variant": "hybrid"})
+    verify(REPRODUCED)
+    said = capsys.readouterr().out
+    assert "verified 2 of its 4 runs" in said
+    assert "prove_again.py paper_results/reproduced/tiny/records/vrptw/hybrid/" in said
+    assert "not run" in (FOLDER / "tables" / "vrptw.csv").read_text()
+
+    shutil.rmtree(RESULTS / "tiny" / FIRST.parent)
+    publish(CONFIG)
+    verify(REPRODUCED)
+    assert "verified 4 of its 4 runs" in capsys.readouterr().out
+
+
+def test_a_published_run_is_not_repeated_unless_asked():
+    publish(CONFIG | {"variant": "hybrid"})
+
+    def to_solve(**config):
+        records = Plan(load_study("tiny.yaml"), config, cores=1).records
+        return {run.label for run, path in records.items() if path.is_relative_to(RESULTS)}
+
+    assert to_solve() == {"enumeration"}
+    assert to_solve(variant="hybrid") == set()
+    assert to_solve(variant="hybrid", again=True) == {"hybrid"}
+
+
+def test_a_published_record_is_replaced_only_on_request():
+    publish(CONFIG)
+    edit(RESULTS / "tiny" / FIRST, lambda record: record.update(seconds=42.0))
+    publish(CONFIG)
+    assert fragvrp.Result.read(FOLDER / FIRST).seconds != 42
+    publish(CONFIG | {"again": True})
+    assert fragvrp.Result.read(FOLDER / FIRST).seconds == 42
+
+
+def test_a_run_unsolved_in_less_time_than_the_studys_is_made_again_and_replaced():
+    full = fragvrp.Result.read(RESULTS / "tiny" / FIRST)
+    short = {"status": "feasible", "reason": "time limit", "cost_bound": 0.1}
+    replace(full, **short, settings=full.settings | {"time_limit": 1}).write(
+        RESULTS / "tiny" / FIRST
+    )
+    publish(CONFIG)
+    records = Plan(load_study("tiny.yaml"), {}, cores=1).records.values()
+    assert [path for path in records if path.is_relative_to(RESULTS)] == [RESULTS / "tiny" / FIRST]
+    full.write(RESULTS / "tiny" / FIRST)
+    publish(CONFIG)
+    assert fragvrp.Result.read(FOLDER / FIRST).status == "optimal"
+
+
+def test_a_faulty_record_is_not_published():
+    edit(RESULTS / "tiny" / FIRST, lambda record: record.update(cost=1.0))
+    with pytest.raises(StudyError, match="nothing was published"):
+        publish(CONFIG)
+    assert not FOLDER.exists()
+
+
+@pytest.mark.parametrize(
+    ("change", "cause"),
+    [
+        (lambda r: r["routes"].pop(), "its routes break a rule"),
+        (lambda r: r.update(cost=r["cost"] - 0.001), "but its routes cost"),
+        (lambda r: r.update(vehicles=9), "vehicles is 9"),
+        (lambda r: r.update(cost_bound=r["cost"] / 2), "does not meet its solution"),
+        (lambda r: r.update(cost_bound=r["cost"] * 2), f"exceeds the solution .* in {SECOND}"),
+        (lambda r: r["provenance"].update(instance_sha256="0"), "instance_sha256 is 0"),
+        (lambda r: r["settings"].update(variant="DF"), "settings.variant is DF"),
+        (lambda r: r.update(routes="none"), "must be a list"),
+    ],
+)
+def test_verify_names_an_altered_record_even_if_the_checksums_were_altered_too(change, cause):
+    publish(CONFIG)
+    edit(FOLDER / FIRST, change)
+    edit(FOLDER / SECOND, lambda record: record.update(seconds=0.0))
+    Archive(FOLDER).seal()
+    with pytest.raises(StudyError, match=f"{FIRST}: .*{cause}"):
+        verify(REPRODUCED)
+
+
+def test_verify_names_a_change_that_no_table_shows():
+    publish(CONFIG)
+    edit(FOLDER / FIRST, lambda record: record["provenance"].update(cpu_seconds=9))
+    (FOLDER / SECOND).unlink()
+    with pytest.raises(StudyError, match=f"(?s){SECOND}: removed.*{FIRST}: altered"):
+        verify(REPRODUCED)
+
+
+@pytest.mark.parametrize(
+    ("file", "place"),
+    [
+        ("tables/solutions.csv", "line 2, column status"),
+        ("tables/solutions.md", "line 5"),
+        ("tables/solutions.tex", r"line \d+"),
+        ("report.html", r"line \d+"),
+    ],
+)
+def test_verify_names_an_altered_cell(file, place):
+    publish(CONFIG)
+    path = FOLDER / file
+    path.write_text(path.read_text().replace("optimal", "optimum", 1))
+    with pytest.raises(StudyError, match=f"{file}, {place}: it has .*optimum"):
+        verify(REPRODUCED)
+
+
+def test_proving_again_confirms_a_true_record_and_exposes_a_false_proof(monkeypatch, capsys):
+    publish(CONFIG)
+    monkeypatch.setattr(sys, "argv", ["prove_again.py", str(FOLDER / FIRST)])
+    prove_again.main()
+    assert "the record agrees" in capsys.readouterr().out
+
+    instance = fragvrp.read("scratch/tddrp/6-centre-random-1.txt")
+    routes = [{"stops": [0, customer, 7]} for customer in range(1, 7)]
+    cost = fragvrp.check(instance, routes)
+    worse = {"routes": routes, "vehicles": 6, "vehicles_bound": 6, "cost": cost, "cost_bound": cost}
+    edit(FOLDER / FIRST, lambda record: record.update(worse))
+    with pytest.raises(StudyError, match="contradict"):
+        prove_again.main()
+
+
+def test_verify_checks_the_generated_instances_when_a_public_set_is_out_of_reach(monkeypatch):
+    publish(CONFIG)
+    document = yaml.safe_load((FOLDER / "study.yaml").read_text())
+    document["experiments"]["vrptw"].insert(0, BATCH | {"source": "solomon", "instances": ["C101"]})
+    (FOLDER / "study.yaml").write_text(yaml.safe_dump(document))
+    shutil.copy(FOLDER / FIRST, FOLDER / FIRST.with_stem("C101"))
+    edit(FOLDER / FIRST, lambda record: record.update(vehicles=9))
+    monkeypatch.setenv("FRAGVRP_DATA", "empty")
+    with pytest.raises(StudyError, match=r"(?s)vehicles is 9.*on solomon are not checked"):
+        verify(REPRODUCED)

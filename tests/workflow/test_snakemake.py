@@ -1,0 +1,148 @@
+"""The workflow end to end, in a copy of the project, on a study of a few seconds."""
+
+import contextlib
+import json
+import os
+import re
+import shutil
+import signal
+import subprocess
+import sys
+import time
+
+import psutil
+import pytest
+import yaml
+
+from artifact.machine import cores_present
+from artifact.paths import ROOT
+from artifact.stage import discard_if_interrupted
+
+ODD = "=a <b>&c_d 5% {e}'$(f)"
+PARTS = ("workflow", "profiles", "generators", "instances", "src", "paper_results/published")
+SOLVING = {"solve_root", "leverage", "absorb_nodes", "solve_network"}
+
+
+class Project:
+    def __init__(self, folder, instances):
+        self.folder = folder
+        for part in PARTS:
+            shutil.copytree(ROOT / part, folder / part)
+        for file in ("Snakefile", "CMakeLists.txt"):
+            shutil.copy(ROOT / file, folder)
+        for name in instances:
+            shutil.copy(ROOT / "instances" / "toy.txt", folder / name)
+        batch = {"source": "file", "instances": instances, "runs": {"DFC": {"variant": "DFC"}}}
+        study = {"title": "Tiny", "description": "", "experiments": {"table3": [batch]}}
+        (folder / "tiny.yaml").write_text(yaml.safe_dump(study))
+
+    def start(self, *arguments):
+        command = [sys.executable, "-m", "snakemake", "--cores", "8", *arguments]
+        return subprocess.Popen(
+            [*command, "--config", "study=tiny.yaml"],
+            cwd=self.folder,
+            env=os.environ | {"FRAGVRP_DATA": str(self.folder)},  # so nothing is downloaded
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            text=True,
+        )
+
+    def run(self, *arguments, fails=False):
+        with self.start(*arguments) as process:
+            said = process.communicate()[0]
+        assert bool(process.returncode) == fails, said
+        return said
+
+    def rules_to_run(self):
+        return set(re.findall(r"^(?:local)?rule (\w+):", self.run("--dry-run"), re.MULTILINE))
+
+    def files(self, pattern):
+        return sorted((self.folder / "results" / "tiny").glob(pattern))
+
+
+@pytest.fixture(scope="module")
+def built(tmp_path_factory):
+    project = Project(tmp_path_factory.mktemp("project"), [f"{ODD}.txt"])
+    project.said = project.run()
+    return project
+
+
+def test_the_default_target_builds_a_self_contained_report_and_says_where(built):
+    page = built.files("report.html")[0].read_text()
+    assert "166.74" in page
+    assert not re.search(r"""(src|href)="(?!data:|#)""", page)
+    assert "results/tiny/report.html" in built.said[-400:]
+
+
+def test_an_odd_name_stays_text_in_commands_records_and_the_report(built):
+    assert json.loads(built.files("records/*/*/*")[0].read_text())["instance"] == ODD
+    page = built.files("report.html")[0].read_text()
+    assert "=a &lt;b&gt;&amp;c_d 5% {e}" in page
+    assert "<b>" not in page
+
+
+def test_jobs_are_capped_at_the_cores_present(built):
+    assert re.search(rf"Provided resources: .*busy_cores\D*{cores_present()}\b", built.said)
+
+
+def test_a_second_run_does_nothing(built):
+    assert "Nothing to be done" in built.run()
+
+
+@pytest.mark.parametrize(
+    ("file", "solves"),
+    [
+        ("workflow/scripts/make_table3.py", False),
+        ("src/fragvrp/budget.py", True),
+        ("src/cpp/stop.hpp", True),
+    ],
+)
+def test_only_an_edit_to_the_solver_solves_again(built, file, solves):
+    path = built.folder / file
+    text, before = path.read_bytes(), path.stat()
+    try:
+        path.write_bytes(text + b"\n")
+        rules = built.rules_to_run()
+    finally:
+        path.write_bytes(text)
+        os.utime(path, ns=(before.st_atime_ns, before.st_mtime_ns))
+    assert "make_table3" in rules
+    assert rules & SOLVING == (SOLVING if solves else set())
+
+
+def test_a_killed_study_resumes_and_a_failed_job_spares_the_others(tmp_path):
+    project = Project(tmp_path, ["good.txt", "damaged.txt"])
+    (tmp_path / "damaged.txt").write_text("not an instance")
+    with project.start("records") as process:
+        while not project.files("logs/good-*/leverage-*"):
+            assert process.poll() is None, process.stdout.read()
+            time.sleep(0.01)
+        main = psutil.Process(process.pid)
+        main.suspend()
+        family = [*main.children(recursive=True), main]
+        for member in family:
+            with contextlib.suppress(psutil.NoSuchProcess):
+                member.kill()
+    (root,) = project.files("stages/good-*/solve_root-*")
+    written = root.stat().st_mtime_ns
+
+    project.run("--unlock")
+    said = project.run("records", fails=True)
+    assert "error: damaged.txt" in said
+    assert root.stat().st_mtime_ns == written
+    assert json.loads(project.files("records/*/*/good-*")[0].read_text())["status"] == "optimal"
+
+
+def test_an_interrupted_stage_is_not_kept(tmp_path):
+    def stage_that_survives_a_signal():
+        with discard_if_interrupted(tmp_path / "stage"):
+            signal.raise_signal(signal.SIGTERM)
+            (tmp_path / "stage").touch()
+
+    before = signal.signal(signal.SIGTERM, lambda *_: None)
+    try:
+        with pytest.raises(SystemExit, match="130"):
+            stage_that_survives_a_signal()
+    finally:
+        signal.signal(signal.SIGTERM, before)
+    assert not (tmp_path / "stage").exists()

@@ -1,0 +1,122 @@
+import math
+from collections import Counter
+
+import pytest
+
+from artifact import published
+from artifact.command import StudyError
+from artifact.instances import catalogue
+from artifact.plan import Plan, select
+from artifact.study import STUDIES, load_study, validate
+
+
+def counts(study):
+    return Counter((run.experiment, run.label) for run in load_study(study).runs)
+
+
+@pytest.mark.parametrize("study", ["paper", "overnight"])
+def test_the_full_studies_hold_all_of_the_papers_instances(study):
+    found = counts(study)
+    assert (found["table4", "DFC"], found["table4", "hybrid"]) == (63, 63)
+    assert (found["table3", "DFC"], found["table3", "hybrid"]) == (40, 40)
+    assert {found["figures", variant] for variant in ("B", "D", "BF", "DF", "BFC", "DFC")} == {40}
+    runs = load_study(study).runs
+    assert {r.case.name for r in runs if r.label == "DFC-threads"} == set(published.table3())
+    assert {r.case.name for r in runs if r.experiment == "table5"} == set(published.table5())
+
+
+@pytest.mark.parametrize("study", sorted(path.stem for path in STUDIES.glob("*.yaml")))
+def test_every_downloaded_instance_has_a_checksum(study):
+    cases = {run.case for run in load_study(study).runs}
+    downloaded = [case for case in cases if case.source in catalogue()]
+    assert all(case.file.name in catalogue()[case.source].checksums for case in downloaded)
+    assert bool(downloaded) == (study != "quick")
+
+
+@pytest.mark.parametrize("study", ["quick", "paper", "overnight"])
+def test_the_figures_compare_the_variants_on_one_solver_and_limit(study):
+    runs = [run for run in load_study(study).runs if run.experiment == "figures"]
+    assert len({(run.settings["solver"], run.settings["time_limit"]) for run in runs}) == 1
+
+
+def test_hard_instances_get_the_papers_parameters_and_hybrid_gets_none():
+    for run in load_study("overnight").runs:
+        if run.experiment == "table5" and run.label == "DFC":
+            assert run.settings["cut_rounds"] == int(
+                published.table5()[run.case.name]["cut_rounds"]
+            )
+            assert (run.settings["cut_sizes"], run.settings["max_increase"]) == ([1], 2500)
+            assert run.settings.get("psi") == (1.0 if "cluster" in run.case.name else None)
+        elif run.label == "hybrid":
+            assert set(run.settings) == {"variant", "solver", "time_limit", "memory_limit"}
+
+
+def test_the_paper_study_tries_zero_to_two_rounds_of_cuts():
+    runs = [r for r in load_study("paper").runs if r.experiment == "table5" and "DFC" in r.label]
+    assert Counter(run.settings["cut_rounds"] for run in runs) == {0: 27, 1: 27, 2: 27}
+
+
+def test_route_enumeration_absorbs_without_limit_on_all_of_solomons_instances():
+    runs = [run for run in load_study("vrptw").runs if run.label == "enumeration"]
+    assert Counter(run.case.customers for run in runs) == {25: 56, 50: 56, 100: 56}
+    assert {r.settings["max_increase"] for r in runs} == {math.inf}
+    assert {r.settings["max_increase_second"] for r in runs} == {math.inf}
+
+
+def test_overrides_reach_every_run():
+    runs = load_study("overnight", {"time_limit": 7, "solver": "scip"}).runs
+    assert {(run.settings["time_limit"], run.settings["solver"]) for run in runs} == {(7, "scip")}
+
+
+@pytest.mark.parametrize(
+    ("config", "count"),
+    [
+        ({"only": "table4", "variant": "hybrid", "instances": "65-*,85-*"}, 18),
+        ({"only": "figure3", "instances": "AA30"}, 6),
+        ({"only": "table3", "variant": "DFC-threads"}, 8),
+        ({"only": "table3", "variant": "DFC"}, 48),
+        ({"only": "flags"}, 3),
+        ({"variant": "D"}, 40),
+    ],
+)
+def test_filters_choose_runs(config, count):
+    assert len(select(load_study("overnight"), config)) == count
+
+
+def test_a_pattern_can_choose_the_number_of_customers():
+    assert len(select(load_study("vrptw"), {"instances": "R1*-first25"})) == 24
+
+
+def test_a_filter_that_matches_nothing_is_refused():
+    with pytest.raises(StudyError, match="instances=ZZ"):
+        select(load_study("overnight"), {"instances": "AA30,ZZ"})
+
+
+def test_a_typo_in_the_config_or_a_study_is_named(tmp_path):
+    with pytest.raises(StudyError, match="timelimit"):
+        validate({"timelimit": 5}, "config", "--config")
+    path = tmp_path / "mine.yaml"
+    path.write_text((STUDIES / "quick.yaml").read_text().replace("max_increase", "max_incraese"))
+    with pytest.raises(StudyError, match=r"mine\.yaml.*table5.*max_incraese"):
+        load_study(str(path))
+    with pytest.raises(StudyError, match=r"choose from .*overnight"):
+        load_study("overnite")
+
+
+def test_variants_share_the_stages_that_they_have_in_common():
+    plan = Plan(load_study("overnight"), {}, cores=1)
+    before = {}
+    for run in select(plan.study, {"only": "figures", "instances": "AA30"}):
+        previous = plan.jobs[plan.folder / run.record].previous
+        before[run.label] = plan.jobs[previous].previous if "C" in run.label else previous
+    assert before["BF"] == before["DF"] == before["BFC"] == before["DFC"] != before["B"]
+    assert before["B"] == before["D"]
+
+
+def test_no_job_gets_more_threads_than_there_are_cores(monkeypatch):
+    monkeypatch.setattr("artifact.plan.cores_present", lambda: 3)
+
+    def threads(cores):
+        return {job.threads for job in Plan(load_study("overnight"), {}, cores).jobs.values()}
+
+    assert (threads(8), threads(2), threads(None)) == ({1, 3}, {1, 2}, {1, 8})

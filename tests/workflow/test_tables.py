@@ -1,0 +1,142 @@
+import csv
+import io
+
+import pytest
+import yaml
+from made_up import evidence, row
+
+from artifact.building import build
+from artifact.outputs import OUTPUTS, outputs_of
+from artifact.study import load_study
+
+
+def table(name, study, describe):
+    return build(OUTPUTS[name], evidence(study, describe))
+
+
+def test_table4_averages_only_solved_runs_and_counts_the_rest():
+    def describe(run):
+        if run.case.name == "20-centre-cluster-1":
+            return {"solved": False, "seconds": 1800, "final_gap": 0.5}
+        if run.case.name == "20-centre-cluster-2" or not run.case.name.startswith("20-"):
+            return None
+        return {"seconds": 2 if run.label == "DFC" else 1, "final_gap": 0.002}
+
+    found = table("table4", "overnight", describe)
+    twenty = row(found, n="20")
+    assert (twenty["seconds"], twenty["seconds_hybrid"], twenty["gap"]) == (
+        "2.00",
+        "1.00",
+        "0.0020",
+    )
+    assert twenty["optimal"] == "7 of 9, 1 not run"
+    assert (twenty["gap_paper"], twenty["seconds_bpc_paper"]) == ("0.0041", "17")
+    assert row(found, n="125")["seconds"] == "not run"
+    assert any("Unsolved by DFC" in note and "20-centre-cluster-1" in note for note in found.notes)
+
+
+def test_table3_shows_unsolved_runs_as_unsolved_and_says_how_many_threads():
+    def describe(run):
+        return {
+            "solved": run.case.name not in ("DD60", "AA30") or run.label == "hybrid",
+            "seconds": 4,
+        }
+
+    found = table("table3", "overnight", describe)
+    dd60 = row(found, instance="DD60")
+    assert (dd60["seconds"], dd60["seconds_hybrid"], dd60["seconds_paper"]) == (
+        "unsolved",
+        "4.00",
+        "unsolved",
+    )
+    mean = row(found, instance="Geometric mean")
+    assert ("seconds" in mean, mean["seconds_hybrid"], mean["seconds_bpc_paper"]) == (
+        False,
+        "4.00",
+        "656.1",
+    )
+    others = row(found, instance="Other 32, mean")
+    assert (others["seconds"], others["seconds_paper"]) == ("4.00 (31 of 32)", "26")
+    assert {"DFC, 2 threads", "BPC (published)"} <= {column.heading for column in found.columns}
+
+
+def test_table5_reports_the_fastest_solved_number_of_cut_rounds():
+    times = {"DFC-0": 1, "DFC-1": 30, "DFC-2": 20, "enumeration": 2, "hybrid": 3}
+    found = table(
+        "table5",
+        "paper",
+        lambda run: {"seconds": times.get(run.label, 1), "solved": run.label != "DFC-0"},
+    )
+    first = row(found, instance="45-centre-cluster-1", capacity="120")
+    assert (first["cut_rounds"], first["seconds"], first["seconds_hybrid"]) == ("2", "20.0", "3.00")
+    assert first["seconds_paper"] == "11007"
+
+
+@pytest.mark.parametrize("name", ["table3", "table4", "table5", "claims"])
+def test_a_table_that_compares_times_says_that_the_processors_differ(name):
+    assert "another processor" in table(name, "quick", lambda run: {}).render(".tex")
+
+
+def test_solutions_combines_the_best_solution_and_bound_of_different_runs():
+    def describe(run):
+        if run.case.name != "DD60":
+            return None
+        return {
+            ("table3", "DFC"): {"solved": False, "cost": 110, "bound": 100},
+            ("table3", "hybrid"): {"solved": False, "cost": 105, "bound": 95},
+        }.get((run.experiment, run.label))
+
+    found = table("solutions", "overnight", describe)
+    dd60 = row(found, instance="DD60")
+    assert (dd60["status"], dd60["cost"], dd60["cost_bound"]) == (
+        "unsolved",
+        "105.00000",
+        "100.00000",
+    )
+    assert (dd60["gap"], dd60["record"]) == ("0.0500", "table3/hybrid")
+    assert len(found.rows) == 130
+    assert row(found, instance="AA30")["status"] == "not run"
+
+
+def test_the_vrptw_summary_credits_fragments_only_where_nodes_were_kept():
+    def describe(run):
+        if run.case.customers != 100 or run.case.name not in ("R101", "R102", "C101"):
+            return None
+        if run.label == "enumeration":
+            return {"solved": run.case.name == "C101"}
+        return {"seconds": 9, "resourced_nodes": 50 * (run.case.name == "R101")}
+
+    helps, other, hurts = table("vrptw_summary", "vrptw", describe).notes[:3]
+    assert (helps[:15], helps[-11:]) == ("Fragments help:", "R101 (100).")
+    assert (other[:27], other[-11:]) == ("Fragments are not the cause", "R102 (100).")
+    assert (hurts[:21], hurts[-11:]) == ("Fragments do not help", "C101 (100).")
+
+
+def test_figure2_leaves_out_instances_closed_at_the_root():
+    found = table(
+        "figure2",
+        "overnight",
+        lambda run: {"closed_at_root": run.label == "DFC" and run.case.name < "CC"},
+    )
+    assert {row["instance"][:2] for row in found.rows} == {"CC", "DD"}
+
+
+@pytest.mark.parametrize("study", ["overnight", "vrptw", "benchmark"])
+@pytest.mark.parametrize("how", [None, {"solved": False}])
+def test_every_output_can_be_built_when_nothing_is_solved(study, how):
+    nothing = evidence(study, lambda run: how)
+    for output in outputs_of(load_study(study)):
+        assert f"({study} study)" in build(output, nothing).render(".md")
+
+
+def test_an_odd_name_stays_text_in_every_format(tmp_path):
+    name = "=<b>a&b_c 5%|{x}"
+    batch = {"source": "file", "instances": [f"{name}.txt"], "runs": {"DFC": {"variant": "DFC"}}}
+    study = tmp_path / "odd.yaml"
+    study.write_text(
+        yaml.safe_dump({"title": "", "description": "", "experiments": {"table3": [batch]}})
+    )
+    found = table("table3", study, lambda run: {})
+    assert next(csv.DictReader(io.StringIO(found.render(".csv"))))["instance"] == f"'{name}"
+    assert r"| =\<b\>a\&b\_c 5%\|{x} |" in found.render(".md")
+    assert r"=\textless{}b\textgreater{}a\&b\_c 5\%\textbar{}\{x\} &" in found.render(".tex")

@@ -1,0 +1,118 @@
+"""Load the study, cap the jobs at what the machine has, and look up each job's inputs."""
+
+import json
+from functools import partial
+
+from snakemake.exceptions import WorkflowError
+
+from artifact.command import StudyError
+from artifact.machine import cores_present, usable_memory
+from artifact.outputs import OUTPUTS, outputs_of
+from artifact.paths import REPRODUCED, RESULTS, ROOT
+from artifact.plan import OVERRIDES, Plan, select, solver_fingerprint
+from artifact.study import BASELINE, load_study, validate
+
+PYTHON = sys.executable
+SCRIPTS = Path("workflow/scripts")
+# An edit to these rebuilds the tables and figures, and solves nothing again.
+SHARED_CODE = sorted(SCRIPTS.glob("artifact/**/*.py"))
+PAPERS_NUMBERS = sorted(Path("paper_results/published").glob("*.csv"))
+# Snakemake has not chosen its executor yet, so a cluster's profile declares this resource.
+ON_CLUSTER = "cluster" in workflow.global_resources or workflow.remote_exec
+
+
+def load_plans():
+    if Path.cwd().resolve() != ROOT:
+        raise StudyError(f"run snakemake in {ROOT}")
+    validate(config, "config", "--config")
+    overrides = {key: config[key] for key in OVERRIDES if key in config}
+    cores = None if ON_CLUSTER else workflow.resource_settings.cores or cores_present()
+    chosen = Plan(load_study(config.get("study", "quick"), overrides), config, cores)
+    select(chosen.study, config)
+    benchmark = Plan(load_study("benchmark", overrides), config, cores)
+    return chosen, {"benchmark": benchmark, chosen.study.name: chosen}
+
+
+try:
+    PLAN, PLANS = load_plans()
+except StudyError as error:
+    sys.exit(f"error: {error}")
+
+# `--cores 8` on two cores would start eight jobs and spoil every timing.
+if not ON_CLUSTER:
+    for resource, amount in (("busy_cores", cores_present()), ("mem_mb", 1024 * usable_memory())):
+        if resource not in workflow.global_resources:
+            workflow.register_resource(resource, amount)
+
+
+wildcard_constraints:
+    study="|".join(PLANS),
+    experiment=r"\w+",
+    label=r"[\w-]+",
+    instance=r"[\w-]+",
+    key="[0-9a-f]+",
+
+
+def checked_file(plan, experiment):
+    return plan.folder / "checked" / f"{experiment}.json"
+
+
+def checked_files(name, wildcards):
+    """The checked records that an output is made from; for the report, all of them."""
+    plan = PLANS[wildcards.study]
+    experiments = OUTPUTS[name].reads(plan.study) if name in OUTPUTS else plan.study.experiments
+    return [checked_file(plan, experiment) for experiment in experiments]
+
+
+def records_of(wildcards):
+    records = PLANS[wildcards.study].records
+    return {run: path for run, path in records.items() if run.experiment == wildcards.experiment}
+
+
+def files_of_output(name, wildcards):
+    if OUTPUTS[name] not in outputs_of(PLAN.study):
+        known = ", ".join(output.name for output in outputs_of(PLAN.study))
+        raise WorkflowError(
+            f"the study {PLAN.study.name} has no {name}, only {known}. "
+            "Choose another with --config study=NAME."
+        )
+    return OUTPUTS[name].files(PLAN.folder)
+
+
+def files_of_study(wildcards):
+    plan = PLANS[wildcards.study]
+    return [file for output in outputs_of(plan.study) for file in output.files(plan.folder)]
+
+
+def find_job(stage, wildcards):
+    plan = PLANS[wildcards.study]
+    if "key" in wildcards.keys():
+        return plan.jobs[plan.stage_file(wildcards.instance, stage, wildcards.key)]
+    place = Path(wildcards.experiment, wildcards.label, f"{wildcards.instance}.json")
+    return plan.jobs[plan.folder / "records" / place]
+
+
+def solver_job(stage, field):
+    return lambda wildcards: getattr(find_job(stage, wildcards), field)
+
+
+def solver_inputs(stage, wildcards):
+    job = find_job(stage, wildcards)
+    inputs = {"instance": job.case.inputs, "script": SCRIPTS / f"{stage}.py"}
+    if stage == "solve_baseline":
+        inputs["model"] = SCRIPTS / "cpsat_model.py"
+    return inputs | ({"previous": job.previous} if job.previous else {})
+
+
+def solver_resources(stage):
+    fields = {"busy_cores": "cores", "mem_mb": "memory_mb", "runtime": "minutes"}
+    return {resource: solver_job(stage, field) for resource, field in fields.items()}
+
+
+def closing_lines():
+    if not any(job.rule.name == "make_report" for job in workflow.dag.jobs):
+        return ""
+    lines = f"The report of the {PLAN.study.name} study is {PLAN.folder / 'report.html'}\n"
+    if PLAN.study.name == "quick":
+        lines += "For the paper's study: ./run snakemake --cores 8 --config study=paper\n"
+    return lines

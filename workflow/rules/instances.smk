@@ -1,0 +1,27 @@
+"""Instances are generated from their names, or downloaded. All studies share them."""
+
+
+rule generate_instance:
+    input:
+        script="generators/{source}.py",
+    output:
+        "results/instances/{source,tddrp|pdptw}/{instance}.txt",
+    log:
+        "results/instances/logs/{source}/{instance}.log",
+    resources:
+        busy_cores=1,
+    shell:
+        "{PYTHON:q} {input.script:q} {wildcards.instance:q} --output {output:q} 2> {log:q}"
+
+
+rule fetch_instances:
+    output:
+        "results/instances/{source,ropke|li-lim|sartori-buriol|solomon}/{instance}.txt",
+    log:
+        "results/instances/logs/{source}/{instance}.log",
+    localrule: True  # a cluster's nodes may have no network
+    resources:
+        busy_cores=1,
+    shell:
+        "{PYTHON:q} workflow/scripts/fetch_instances.py {wildcards.source:q}"
+        " {wildcards.instance:q}.txt --folder results/instances 2> {log:q}"

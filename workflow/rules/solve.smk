@@ -1,0 +1,116 @@
+"""The solver's stages. A job's params hold its settings and a hash of the solver's source.
+
+Later stages have a higher priority, so that records are finished one after another.
+"""
+
+
+rule solve_root:
+    input:
+        unpack(partial(solver_inputs, "solve_root")),
+    output:
+        "results/{study}/stages/{instance}/solve_root-{key}.npz",
+    log:
+        "results/{study}/logs/{instance}/solve_root-{key}.log",
+    params:
+        job=solver_job("solve_root", "as_json"),
+    priority: 1
+    threads: solver_job("solve_root", "threads")
+    resources:
+        **solver_resources("solve_root"),
+    shell:
+        "{PYTHON:q} {input.script:q} --job {params.job:q}"
+        " --output {output:q} > {log:q} 2>&1"
+
+
+rule leverage:
+    input:
+        unpack(partial(solver_inputs, "leverage")),
+    output:
+        "results/{study}/stages/{instance}/leverage-{key}.npz",
+    log:
+        "results/{study}/logs/{instance}/leverage-{key}.log",
+    params:
+        job=solver_job("leverage", "as_json"),
+    priority: 2
+    threads: solver_job("leverage", "threads")
+    resources:
+        **solver_resources("leverage"),
+    shell:
+        "{PYTHON:q} {input.script:q} --job {params.job:q}"
+        " --previous {input.previous:q} --output {output:q} > {log:q} 2>&1"
+
+
+rule absorb_nodes:
+    input:
+        unpack(partial(solver_inputs, "absorb_nodes")),
+    output:
+        "results/{study}/stages/{instance}/absorb_nodes-{key}.npz",
+    log:
+        "results/{study}/logs/{instance}/absorb_nodes-{key}.log",
+    params:
+        job=solver_job("absorb_nodes", "as_json"),
+    priority: 3
+    threads: solver_job("absorb_nodes", "threads")
+    resources:
+        **solver_resources("absorb_nodes"),
+    shell:
+        "{PYTHON:q} {input.script:q} --job {params.job:q}"
+        " --previous {input.previous:q} --output {output:q} > {log:q} 2>&1"
+
+
+rule solve_network:
+    input:
+        unpack(partial(solver_inputs, "solve_network")),
+    output:
+        "results/{study}/records/{experiment}/{label}/{instance}.json",
+    log:
+        "results/{study}/logs/{instance}/solve_network-{experiment}-{label}.log",
+    wildcard_constraints:
+        label=rf"(?!{BASELINE}\b)[\w-]+",
+    params:
+        job=solver_job("solve_network", "as_json"),
+    priority: 4
+    threads: solver_job("solve_network", "threads")
+    resources:
+        **solver_resources("solve_network"),
+    shell:
+        "{PYTHON:q} {input.script:q} --job {params.job:q}"
+        " --previous {input.previous:q} --output {output:q} > {log:q} 2>&1"
+
+
+rule solve_baseline:
+    input:
+        unpack(partial(solver_inputs, "solve_baseline")),
+    output:
+        "results/{study}/records/{experiment}/{label}/{instance}.json",
+    log:
+        "results/{study}/logs/{instance}/solve_baseline-{experiment}-{label}.log",
+    wildcard_constraints:
+        label=BASELINE,
+    params:
+        job=solver_job("solve_baseline", "as_json"),
+    priority: 4
+    threads: solver_job("solve_baseline", "threads")
+    resources:
+        **solver_resources("solve_baseline"),
+    shell:
+        "{PYTHON:q} {input.script:q} --job {params.job:q}"
+        " --output {output:q} > {log:q} 2>&1"
+
+
+rule check_records:
+    input:
+        records=lambda wildcards: list(records_of(wildcards).values()),
+        instances=lambda wildcards: sorted({f for run in records_of(wildcards) for f in run.case.inputs}),
+        study="results/{study}/study.yaml",
+        script=SCRIPTS / "check_records.py",
+        code=SHARED_CODE,
+    output:
+        "results/{study}/checked/{experiment}.json",
+    log:
+        "results/{study}/logs/check_records-{experiment}.log",
+    resources:
+        busy_cores=1,
+    shell:
+        "{PYTHON:q} {input.script:q} --output {output:q} results/{wildcards.study} {input.records:q}"
+        " 2> {log:q}"

@@ -1,0 +1,87 @@
+"""The cells and notes that tables share. No mean hides a run that is unsolved or missing."""
+
+import math
+from collections.abc import Iterable, Sequence
+from statistics import fmean
+
+from artifact.records import Outcome
+
+UNSOLVED = "unsolved"
+NOT_RUN = "not run"
+
+
+def number(value: float | None, digits: int = 0) -> str:
+    return "" if value is None else f"{value:z.{digits}f}"
+
+
+def seconds(value: float | None) -> str:
+    return number(value, 2 if value is not None and value < 10 else 1)
+
+
+def mean(values: Iterable[float | None]) -> float | None:
+    known = [value for value in values if value is not None]
+    return fmean(known) if known else None
+
+
+def if_solved(outcome: Outcome | None, cell: str) -> str:
+    """The cell of a solved run. Empty if the study has no such run."""
+    if outcome is None:
+        return ""
+    return cell if outcome.solved else UNSOLVED if outcome.ran else NOT_RUN
+
+
+def solve_time(outcome: Outcome | None) -> str:
+    return "" if outcome is None else if_solved(outcome, seconds(outcome.seconds))
+
+
+def mean_time(outcomes: Sequence[Outcome]) -> str:
+    """The mean over the solved runs. Show `solved_count` beside it."""
+    if not any(outcome.solved for outcome in outcomes):
+        return solve_time(max(outcomes, key=lambda outcome: outcome.ran, default=None))
+    return seconds(mean(outcome.seconds for outcome in outcomes if outcome.solved))
+
+
+def solved_count(outcomes: Sequence[Outcome]) -> str:
+    missing = sum(not outcome.ran for outcome in outcomes)
+    if missing == len(outcomes):
+        return NOT_RUN if outcomes else ""
+    count = f"{sum(outcome.solved for outcome in outcomes)} of {len(outcomes)}"
+    return f"{count}, {missing} {NOT_RUN}" if missing else count
+
+
+def listing(values: Iterable[object]) -> str:
+    return ", ".join(dict.fromkeys(str(value) for value in values if value is not None))
+
+
+def time_limits(outcomes: Iterable[Outcome]) -> str:
+    limits = sorted({outcome.time_limit for outcome in outcomes})
+    return " or ".join("none" if math.isinf(limit) else f"{limit:g} s" for limit in limits)
+
+
+def by_label(outcomes: Iterable[Outcome]) -> dict[str, list[Outcome]]:
+    groups: dict[str, list[Outcome]] = {}
+    for outcome in outcomes:
+        groups.setdefault(outcome.run.label, []).append(outcome)
+    return groups
+
+
+def conditions(outcomes: Sequence[Outcome]) -> list[str]:
+    """Notes on how the runs were made, and on those that are missing."""
+    limits = [f"{label} {time_limits(runs)}" for label, runs in by_label(outcomes).items()]
+    notes = [f"Time limits: {'; '.join(limits)}."]
+    if ran := [outcome for outcome in outcomes if outcome.ran]:
+        processors = listing(outcome.provenance("processor") for outcome in ran)
+        solvers = listing(outcome.provenance("solver") for outcome in ran)
+        notes.append(f"Our runs used {solvers} on: {processors}.")
+    if len(ran) < len(outcomes):
+        notes.append(f"{len(outcomes) - len(ran)} of the {len(outcomes)} runs have not been made.")
+    return notes
+
+
+def unsolved_names(outcomes: Sequence[Outcome]) -> list[str]:
+    """Notes that name the runs which the means leave out."""
+    notes = []
+    for label, runs in by_label(outcomes).items():
+        if names := listing(run.case.title for run in runs if run.ran and not run.solved):
+            notes.append(f"Unsolved by {label}, and in none of its means: {names}.")
+    return notes

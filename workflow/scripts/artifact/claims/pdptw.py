@@ -1,0 +1,332 @@
+"""Section 4: the six variants and the hard Ropke instances."""
+
+import math
+from functools import partial
+from statistics import fmean, median, pstdev
+
+from artifact import cells, published
+from artifact.claims.verdict import NO_RECORDS, Claim, Finding, all_of, covers, papers_cases
+from artifact.records import Evidence, Outcome
+from artifact.solutions import Best, best_by_case
+from artifact.study import Case
+from artifact.variants import VARIANTS, open_at_root
+
+Pairs = tuple[tuple[str, str], ...]
+
+TWINS: Pairs = (("D", "B"), ("DF", "BF"), ("DFC", "BFC"))
+WITH_FL: Pairs = (("BF", "B"), ("DF", "D"))
+WITH_CERE: Pairs = (("BFC", "BF"), ("DFC", "DF"))
+WITHOUT_CERE: Pairs = tuple((second, first) for first, second in WITH_CERE)
+DD60 = Case("ropke", "DD60")
+FEWEST = 3  # instances on which two variants' networks may be compared
+TIE = 1.1  # total times within this factor are level
+
+
+def all_run(evidence: Evidence, *variants: str) -> bool:
+    return covers("figures", *(evidence.outcomes("figures", variant) for variant in variants))
+
+
+def final_values(evidence: Evidence, statistic: str, pair: tuple[str, str]) -> list[list[float]]:
+    """For each of the two variants, the statistic on the open instances that both solved."""
+    both = [
+        runs for runs in open_at_root(evidence) if all(v in runs and runs[v].solved for v in pair)
+    ]
+    return [[runs[variant].statistic(statistic) or 0 for runs in both] for variant in pair]
+
+
+def smaller(statistic: str, pairs: Pairs, evidence: Evidence) -> Finding:
+    def compare(pair: tuple[str, str]) -> Finding:
+        first, second = final_values(evidence, statistic, pair)
+        if len(first) < FEWEST:
+            return Finding(f"{' and '.join(pair)} both solve {len(first)} open instances")
+        ours = (
+            f"median {pair[0]} {median(first):.0f}, {pair[1]} {median(second):.0f} on {len(first)}"
+        )
+        agrees = None if median(first) == median(second) else median(first) < median(second)
+        return Finding(ours, agrees, all_run(evidence, *pair))
+
+    return all_of([compare(pair) for pair in pairs])
+
+
+def ddd_varies_more(evidence: Evidence) -> Finding:
+    def compare(pair: tuple[str, str]) -> Finding:
+        sizes = final_values(evidence, "resourced_nodes", pair)
+        if len(sizes[0]) < FEWEST:
+            return Finding(f"{' and '.join(pair)} both solve {len(sizes[0])} open instances")
+        first, second = (pstdev(math.log10(1 + size) for size in side) for side in sizes)
+        ours = f"{pair[0]} {first:.2f}, {pair[1]} {second:.2f}"
+        return Finding(ours, first > second, all_run(evidence, *pair))
+
+    return all_of([compare(pair) for pair in TWINS])
+
+
+def outperforms(pairs: Pairs, evidence: Evidence) -> Finding:
+    """More instances solved within the study's limit, or as many in less time."""
+
+    def compare(pair: tuple[str, str]) -> Finding:
+        both = [
+            runs
+            for runs in evidence.by_case("figures").values()
+            if all(v in runs and runs[v].ran for v in pair)
+        ]
+        first, second = ([runs[v].seconds for runs in both if runs[v].solved] for v in pair)
+        if not first and not second:
+            return NO_RECORDS
+        ours = f"{pair[0]} solves {len(first)}, {pair[1]} {len(second)}"
+        agrees: bool | None = len(first) > len(second)
+        if len(first) == len(second):
+            ours += f" ({sum(first):.1f} s against {sum(second):.1f} s)"
+            level = max(sum(first), sum(second)) < TIE * min(sum(first), sum(second))
+            agrees = None if level else sum(first) < sum(second)
+        return Finding(ours, agrees, all_run(evidence, *pair))
+
+    return all_of([compare(pair) for pair in pairs])
+
+
+def plain_wins_when_easy(evidence: Evidence) -> Finding:
+    def compare(with_fl: str, plain: str) -> Finding:
+        count = max(1, len(evidence.by_case("figures")) // 4)
+        times = [
+            sorted(outcome.seconds for outcome in evidence.outcomes("figures", variant))[
+                count - 1 :
+            ]
+            for variant in (plain, with_fl)
+        ]
+        if not all(times) or math.isinf(min(times[0][0], times[1][0])):
+            return NO_RECORDS
+        first, second = (
+            f"{t[0]:.2f} s" if math.isfinite(t[0]) else "over the limit" for t in times
+        )
+        ours = f"{plain} {first}, {with_fl} {second}"
+        return Finding(ours, times[0][0] < times[1][0], all_run(evidence, plain, with_fl))
+
+    return all_of([compare(*pair) for pair in WITH_FL])
+
+
+def best_solutions(evidence: Evidence) -> dict[Case, Best]:
+    return best_by_case(evidence.outcomes("table3") + evidence.outcomes("figures"))
+
+
+def dd60_optimum(evidence: Evidence) -> Finding:
+    best = best_solutions(evidence).get(DD60)
+    if best is None or best.solution is None:
+        return NO_RECORDS
+    (vehicles, cost), bound, claimed = best.solution, best.bound[1], published.value("dd60_optimum")
+    ours = f"{cost:.3f} with {vehicles} vehicles; bound {bound:.3f} with {best.bound[0]}"
+    if best.gap is None:
+        return Finding(ours)
+    if cost < claimed - 1e-3 or bound > claimed + 1e-3:
+        return Finding(ours, False, True)
+    return Finding(ours, True if best.proven else None, True)
+
+
+def root_gaps(evidence: Evidence) -> dict[Case, tuple[float, float]]:
+    """DFC's root bound, and the best solution's gap to it, where both are for the least fleet."""
+    best, gaps = best_solutions(evidence), {}
+    for outcome in evidence.outcomes("table3", "DFC"):
+        bound, known = outcome.statistic("root_bound"), best[outcome.case]
+        fleet = outcome.result.vehicles_bound if outcome.result else None
+        if bound and known.solution and known.solution[0] == fleet:
+            gaps[outcome.case] = bound, known.solution[1] / bound - 1
+    return gaps
+
+
+def dd60_root_bound(evidence: Evidence) -> Finding:
+    if DD60 not in (gaps := root_gaps(evidence)):
+        return NO_RECORDS
+    bound = gaps[DD60][0]
+    return Finding(
+        f"{bound:.2f}", abs(bound / published.value("dd60_root_bound") - 1) <= 0.005, True
+    )
+
+
+def dd60_gap_is_wide(evidence: Evidence) -> Finding:
+    gaps = {case: gap for case, (_, gap) in root_gaps(evidence).items()}
+    if DD60 not in gaps or len(gaps) < 2:
+        return NO_RECORDS
+    own = gaps.pop(DD60)
+    ours = f"{own:.4f}; the median of {len(gaps)} others is {median(gaps.values()):.4f}"
+    if not best_solutions(evidence)[DD60].proven:
+        return Finding(f"at most {ours}")
+    complete = covers("table3", evidence.outcomes("table3", "DFC"))
+    return Finding(ours, own >= 2 * median(gaps.values()), complete)
+
+
+def dd60_branch(evidence: Evidence) -> Finding:
+    return Finding("a bound inside VRPSolver, which we do not run")
+
+
+def beats_bpc(evidence: Evidence) -> Finding:
+    wins = losses = 0
+    for outcome in evidence.outcomes("table3", "DFC"):
+        if (
+            outcome.ran
+            and outcome.case.source == "ropke"
+            and outcome.case.name in published.table3()
+        ):
+            bpc = float(published.table3()[outcome.case.name]["seconds_bpc"])
+            wins += outcome.seconds < bpc
+            losses += min(outcome.seconds, outcome.time_limit) >= bpc
+    if not wins + losses:
+        return NO_RECORDS
+    ours = f"faster on {wins}, slower on {losses}, unknown on {8 - wins - losses}"
+    return Finding(ours, True if wins > 4 else False if losses >= 4 else None, True)
+
+
+def mean_is_small(outcomes: list[Outcome], complete: bool) -> Finding:
+    """An unsolved run took at least its limit, which may refute the claim but cannot confirm it."""
+    if not (ran := [outcome for outcome in outcomes if outcome.result]):
+        return NO_RECORDS
+    least = fmean(outcome.result.seconds for outcome in ran if outcome.result)
+    if all(outcome.solved for outcome in ran):
+        return Finding(f"{cells.seconds(least)} s over {len(ran)} instances", least <= 60, complete)
+    ours = f"over {cells.seconds(least)} s; solved {cells.solved_count(outcomes)}"
+    return Finding(ours, False if least > 60 else None, complete)
+
+
+def others_are_easy(evidence: Evidence) -> Finding:
+    others = [
+        runs["DFC"]
+        for runs in evidence.by_case("table3").values()
+        if "DFC" in runs and "DFC-threads" not in runs
+    ]
+    wanted = {case for case in papers_cases("table3") if case.name not in published.table3()}
+    return mean_is_small(others, {outcome.case for outcome in others if outcome.ran} == wanted)
+
+
+def root_closes_quickly(evidence: Evidence) -> Finding:
+    outcomes = evidence.outcomes("table3", "DFC")
+    closed = [outcome for outcome in outcomes if outcome.statistic("closed_at_root")]
+    return mean_is_small(closed, covers("table3", outcomes))
+
+
+def threads_solve_dd60(evidence: Evidence) -> Finding:
+    outcome = evidence.by_case("table3").get(DD60, {}).get("DFC-threads")
+    if outcome is None or not outcome.ran:
+        return NO_RECORDS
+    threads, hour = outcome.provenance("threads") or 1, published.value("time_limit")
+    took = cells.solve_time(outcome) + " s" * outcome.solved
+    ours = f"{took}, with {threads} threads and the limit {cells.time_limits([outcome])}"
+    if outcome.seconds <= hour:
+        return Finding(ours, True, True)
+    return Finding(ours, False if threads >= 8 and outcome.time_limit >= hour else None, True)
+
+
+ON_ANY_MACHINE = (
+    Claim(
+        "ddd_fewer_nodes",
+        "DDD needs fewer timed nodes than branch-and-cut",
+        "Figure 2",
+        partial(smaller, "resourced_nodes", TWINS),
+    ),
+    Claim(
+        "ddd_fewer_fragments",
+        "DDD needs fewer timed fragments than branch-and-cut",
+        "Figure 2",
+        partial(smaller, "resourced_fragments", TWINS),
+    ),
+    Claim(
+        "ddd_varies_more",
+        "The number of timed nodes varies more under DDD (standard deviation of its logarithm)",
+        "Figure 2",
+        ddd_varies_more,
+    ),
+    Claim(
+        "fl_shrinks",
+        "FL reduces the number of timed fragments",
+        "Figure 2",
+        partial(smaller, "resourced_fragments", WITH_FL),
+    ),
+    Claim(
+        "cere_fewer_nodes",
+        "CERE reduces the number of timed nodes",
+        "Figure 2",
+        partial(smaller, "resourced_nodes", WITH_CERE),
+    ),
+    Claim(
+        "cere_more_fragments",
+        "CERE increases the number of timed fragments",
+        "Figure 2",
+        partial(smaller, "resourced_fragments", WITHOUT_CERE),
+    ),
+    Claim(
+        "cere_fewer_cuts",
+        "BFC needs fewer feasibility cuts than BF",
+        "no figure",
+        partial(smaller, "lazy_cuts", (("BFC", "BF"),)),
+    ),
+    Claim(
+        "dd60_optimum", "DD60's optimal cost", f"{published.value('dd60_optimum')}", dd60_optimum
+    ),
+    Claim(
+        "dd60_root_bound",
+        "DD60's root bound (within 0.5%, as it depends on the cuts found)",
+        f"{published.value('dd60_root_bound')}",
+        dd60_root_bound,
+    ),
+    Claim(
+        "dd60_gap",
+        "DD60's root gap is large (twice the others' median or more)",
+        f"{published.value('dd60_optimum') / published.value('dd60_root_bound') - 1:.4f}",
+        dd60_gap_is_wide,
+    ),
+    Claim(
+        "dd60_branch",
+        "One branch of BPC lifts DD60's bound",
+        f"{published.value('dd60_branch_bound')}",
+        dd60_branch,
+    ),
+)
+
+ON_THIS_MACHINE = (
+    Claim(
+        "ddd_beats_twin",
+        "Each DDD variant outperforms its branch-and-cut twin",
+        "Figure 3",
+        partial(outperforms, TWINS),
+    ),
+    Claim(
+        "fl_outperforms",
+        "A variant with FL outperforms the same without",
+        "Figure 3",
+        partial(outperforms, WITH_FL),
+    ),
+    Claim(
+        "plain_wins_when_easy",
+        "B and D are faster on easy instances (time to solve a quarter of the set)",
+        "Figure 3",
+        plain_wins_when_easy,
+    ),
+    Claim("d_beats_bf", "D outperforms BF", "Figure 3", partial(outperforms, (("D", "BF"),))),
+    Claim("bfc_beats_bf", "BFC outperforms BF", "Figure 3", partial(outperforms, (("BFC", "BF"),))),
+    Claim(
+        "dfc_is_best",
+        "DFC is the best of the six variants",
+        "Figure 3",
+        partial(outperforms, tuple(("DFC", other) for other in VARIANTS if other != "DFC")),
+    ),
+    Claim(
+        "root_closes_quickly",
+        "Instances closed at the root are solved quickly (mean within a minute)",
+        f"{published.value('closed_at_root_seconds'):g} s",
+        root_closes_quickly,
+    ),
+    Claim(
+        "others_are_easy",
+        "The instances outside Table 3 take negligible time (mean within a minute)",
+        f"{published.value('others_seconds'):g} s",
+        others_are_easy,
+    ),
+    Claim(
+        "beats_bpc",
+        "With one thread DFC beats BPC's published time on most of the hard eight",
+        "6 of 8",
+        beats_bpc,
+    ),
+    Claim(
+        "threads_solve_dd60",
+        "With 8 threads DFC solves DD60 within an hour",
+        f"{published.table3()['DD60']['seconds_8_threads']} s",
+        threads_solve_dd60,
+    ),
+)

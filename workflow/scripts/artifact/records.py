@@ -1,0 +1,104 @@
+"""A study's runs beside their records: all that tables, figures and claims are made from."""
+
+from __future__ import annotations
+
+import json
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from artifact.command import StudyError
+from artifact.study import Case, Run, Study, load_saved_study
+from fragvrp.result import Result
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A run of the study. Without a result it has not been run."""
+
+    run: Run
+    result: Result | None
+
+    @property
+    def case(self) -> Case:
+        return self.run.case
+
+    @property
+    def ran(self) -> bool:
+        return self.result is not None
+
+    @property
+    def solved(self) -> bool:
+        return self.result is not None and self.result.status == "optimal"
+
+    @property
+    def seconds(self) -> float:
+        """The time to a proof, which is infinite without one."""
+        return self.result.seconds if self.result is not None and self.solved else math.inf
+
+    @property
+    def time_limit(self) -> float:
+        settings = self.run.settings if self.result is None else self.result.settings
+        return float(settings.get("time_limit") or math.inf)
+
+    def statistic(self, name: str) -> float | None:
+        """None where the run, or the stage that measures this, did not take place."""
+        return None if self.result is None else _number(self.result.statistics.get(name))
+
+    def stage_seconds(self, stage: str) -> float | None:
+        if self.result is None:
+            return None
+        return _number((self.result.statistics.get("stage_seconds") or {}).get(stage))
+
+    def provenance(self, name: str) -> Any:
+        return None if self.result is None else self.result.provenance.get(name)
+
+
+@dataclass(frozen=True)
+class Evidence:
+    study: Study
+    results: Mapping[Run, Result]
+
+    def outcomes(self, experiment: str | None = None, label: str | None = None) -> list[Outcome]:
+        return [
+            Outcome(run, self.results.get(run))
+            for run in self.study.runs
+            if experiment in (None, run.experiment) and label in (None, run.label)
+        ]
+
+    def by_case(self, experiment: str) -> dict[Case, dict[str, Outcome]]:
+        """Each instance's outcomes, by label."""
+        cases: dict[Case, dict[str, Outcome]] = {}
+        for outcome in self.outcomes(experiment):
+            cases.setdefault(outcome.case, {})[outcome.run.label] = outcome
+        return cases
+
+    @staticmethod
+    def load(folder: Path, checked: Iterable[Path]) -> Evidence:
+        """Read the files that check_records.py wrote for the study in `folder`."""
+        study = load_saved_study(folder)
+        records: dict[str, Any] = {}
+        for path in checked:
+            records |= json.loads(path.read_bytes())
+        runs = {run.record.as_posix(): run for run in study.runs}
+        return Evidence(study, {runs[key]: Result.from_json(one) for key, one in records.items()})
+
+
+def read_record(path: Path) -> Result:
+    try:
+        return Result.read(path)
+    except (OSError, ValueError) as error:
+        cause = str(error).removeprefix(f"{path}: ")
+        raise StudyError(f"{path}: {cause}. Restore this record, or delete it.") from None
+
+
+def fastest_dfc(runs: Mapping[str, Outcome]) -> Outcome | None:
+    """Table 5's protocol: the fastest of the runs labelled DFC, DFC-0, DFC-1 and so on."""
+    tries = [outcome for label, outcome in runs.items() if label.split("-")[0] == "DFC"]
+    return min(tries, key=lambda outcome: (outcome.seconds, not outcome.ran), default=None)
+
+
+def _number(value: Any) -> float | None:
+    return None if value is None else float(value)

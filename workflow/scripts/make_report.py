@@ -1,0 +1,109 @@
+"""One self-contained page with every table and figure, and how they were measured."""
+
+import base64
+from collections import Counter
+from dataclasses import replace
+from pathlib import Path
+
+import jinja2
+
+from artifact import cells, published
+from artifact.building import build, with_evidence
+from artifact.outputs import outputs_of
+from artifact.paths import ROOT
+from artifact.records import Evidence
+from artifact.table import Column, Table
+from fragvrp.files import write_atomically
+from make_claims import DEPENDENT, INDEPENDENT
+
+CLAIM_HEADINGS = {INDEPENDENT: "Independent of the machine", DEPENDENT: "Dependent on the machine"}
+
+
+def render(evidence: Evidence, folder: Path) -> str:
+    """The page. It takes the figures' pictures from `folder`."""
+    outputs = outputs_of(evidence.study)
+    tables = {output.name: build(output, evidence) for output in outputs}
+    pictures = {
+        output.name: base64.b64encode(
+            (folder / "figures" / f"{output.name}.png").read_bytes()
+        ).decode()
+        for output in outputs
+        if output.is_figure
+    }
+    claims = tables.get("claims")
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(ROOT / "workflow" / "templates"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        keep_trailing_newline=True,
+    )
+    outcomes = evidence.outcomes()
+    return environment.get_template("report.html.jinja").render(
+        study=evidence.study,
+        runs=len(outcomes),
+        solved=sum(outcome.solved for outcome in outcomes),
+        missing=sum(not outcome.ran for outcome in outcomes),
+        tables=tables,
+        pictures=pictures,
+        claims=claims_by_kind(claims) if claims else {},
+        verdicts=Counter(row["verdict"] for row in claims.rows) if claims else None,
+        measurements=measurements(evidence),
+        facts={
+            "Processor": cells.listing(outcome.provenance("processor") for outcome in outcomes),
+            "fragvrp": cells.listing(outcome.provenance("version") for outcome in outcomes),
+            "Commit": cells.listing(outcome.provenance("commit") for outcome in outcomes),
+        },
+        printed=[as_printed(name) for name in ("table3", "table4", "table5") if name in tables],
+        papers_processor=published.PROCESSOR,
+    )
+
+
+def claims_by_kind(claims: Table) -> dict[str, Table]:
+    return {
+        heading: replace(
+            claims,
+            columns=claims.columns[1:],
+            rows=[r for r in claims.rows if r["machine"] == kind],
+        )
+        for kind, heading in CLAIM_HEADINGS.items()
+    }
+
+
+def measurements(evidence: Evidence) -> Table:
+    rows = []
+    for experiment in evidence.study.experiments:
+        for label, outcomes in cells.by_label(evidence.outcomes(experiment)).items():
+            ran = [outcome for outcome in outcomes if outcome.ran]
+            peaks = [outcome.provenance("peak_memory_gib") or 0 for outcome in ran]
+            solvers = [(o.provenance("solver"), o.provenance("solver_version")) for o in ran]
+            rows.append(
+                {
+                    "Experiment": experiment,
+                    "Run": label,
+                    "Solver": cells.listing(
+                        f"{name} {version}" for name, version in solvers if name
+                    ),
+                    "Threads": cells.listing(outcome.provenance("threads") for outcome in ran),
+                    "Time limit": cells.time_limits(outcomes),
+                    "Optimal": cells.solved_count(outcomes),
+                    "Peak (GiB)": cells.number(max(peaks, default=None), 2),
+                }
+            )
+    columns = [Column(key, key, text=index < 3) for index, key in enumerate(rows[0])]
+    return Table(evidence.study.name, "Runs", columns, rows)
+
+
+def as_printed(name: str) -> Table:
+    rows = published.rows(name)
+    columns = [Column(key, key.replace("_", " "), text=key == "instance") for key in rows[0]]
+    return Table("paper", f"Table {name[-1]} as the paper prints it", columns, rows)
+
+
+def write_report(evidence: Evidence, folder: Path) -> None:
+    write_atomically(folder / "report.html", render(evidence, folder))
+
+
+if __name__ == "__main__":
+    with_evidence(write_report)

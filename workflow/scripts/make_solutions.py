@@ -1,0 +1,53 @@
+"""The best solution and bound for every instance. The paper prints no optimal values."""
+
+from artifact import cells
+from artifact.building import make
+from artifact.outputs import OUTPUTS
+from artifact.records import Evidence
+from artifact.solutions import Best, best_by_case
+from artifact.study import Case
+from artifact.table import Column, Table
+
+COLUMNS = (
+    Column("instance", "Instance", text=True),
+    Column("status", "Status", text=True),
+    Column("vehicles", "Vehicles", "Best solution"),
+    Column("cost", "Cost", "Best solution"),
+    Column("vehicles_bound", "Vehicles", "Best bound"),
+    Column("cost_bound", "Cost", "Best bound"),
+    Column("gap", "Gap"),
+    Column("record", "The solution's record", text=True),
+)
+
+
+def build(evidence: Evidence) -> Table:
+    experiments = OUTPUTS["solutions"].experiments
+    cases = best_by_case(o for o in evidence.outcomes() if o.run.experiment in experiments)
+    notes = [
+        f"{sum(best.proven for best in cases.values())} of the {len(cases)} instances are proven "
+        "optimal. Solution and bound are the best among all of an instance's runs.",
+        "Where the fleet is minimised first, the bound on the cost holds for solutions with the "
+        "bound's number of vehicles, and a gap is given only once that number is reached.",
+    ]
+    rows = [instance_row(case, best) for case, best in cases.items()]
+    return Table(evidence.study.name, "Best solutions and bounds", COLUMNS, rows, notes)
+
+
+def instance_row(case: Case, best: Best) -> dict[str, str]:
+    row = {"instance": case.title, "status": cells.NOT_RUN}
+    if best.bound_from and best.bound_from.result:
+        if best.bound_from.result.status == "infeasible":
+            return row | {"status": "infeasible"}
+        row["status"] = "optimal" if best.proven else cells.UNSOLVED
+        row["vehicles_bound"] = cells.number(best.bound[0] or None)
+        row["cost_bound"] = cells.number(best.bound[1] or None, 5)
+    if best.solution_from and (found := best.solution_from.result):
+        row["vehicles"] = cells.number(found.vehicles)
+        row["cost"] = cells.number(found.cost, 5)
+        row["gap"] = cells.number(best.gap, 4)
+        row["record"] = f"{best.solution_from.run.experiment}/{best.solution_from.run.label}"
+    return row
+
+
+if __name__ == "__main__":
+    make("solutions")

@@ -1,0 +1,65 @@
+"""Table 5: the hard TDDRP instances, each by its fastest number of cut rounds."""
+
+from artifact import cells, published
+from artifact.building import make
+from artifact.records import Evidence, Outcome, fastest_dfc
+from artifact.study import Case
+from artifact.table import Column, Table
+
+# Key, heading, the record's statistic, digits.
+STATISTICS = (
+    ("initial_gap", "IGap", "initial_gap", 3),
+    ("final_gap", "FGap", "final_gap", 3),
+    ("absorbed", "Node", "absorbed_share", 2),
+    ("fragments", "|F|", "fragments_enumerated", 0),
+    ("resourced_fragments", "|W|", "resourced_fragments", 0),
+    ("resourced_nodes", "|V|", "resourced_nodes", 0),
+)
+
+
+def build(evidence: Evidence) -> Table:
+    columns = [Column("instance", "Instance", text=True), Column("capacity", "Q")]
+    pairs = [("cut_rounds", "Cut Sep."), ("cg_seconds", "CG (s)"), *(s[:2] for s in STATISTICS)]
+    for key, group in pairs:
+        columns += [Column(key, "DFC", group), Column(f"{key}_paper", "paper", group)]
+    columns += [
+        Column("seconds", "DFC", "Solve (s)"),
+        Column("seconds_hybrid", "hybrid", "Solve (s)"),
+        Column("seconds_paper", "paper", "Solve (s)"),
+    ]
+    outcomes = [o for o in evidence.outcomes("table5") if o.run.label != "enumeration"]
+    several = any(outcome.run.label.startswith("DFC-") for outcome in outcomes)
+    notes = [
+        "DFC is the fastest of the runs with different rounds of cuts, as in the paper."
+        if several
+        else "DFC ran once, with the rounds of cuts shown; the paper gives the fastest of 0, 1, 2.",
+        "IGap is the first guess's relative distance from the root bound, and FGap the optimum's. "
+        "|F| counts the fragments left by FL, before CERE. The rest is as in Table 4.",
+        "A run that column generation closed has no network. An unsolved run shows only its "
+        "rounds of cuts.",
+        published.OTHER_PROCESSOR,
+        *cells.conditions(outcomes),
+    ]
+    rows = [instance_row(case, runs) for case, runs in evidence.by_case("table5").items()]
+    return Table(evidence.study.name, "Table 5. The hard TDDRP instances", columns, rows, notes)
+
+
+def instance_row(case: Case, runs: dict[str, Outcome]) -> dict[str, str]:
+    row = {"instance": case.title, "seconds_hybrid": cells.solve_time(runs.get("hybrid"))}
+    if case.source == "tddrp":
+        row["instance"], _, row["capacity"] = case.name.partition("-q")
+        row |= {f"{key}_paper": cell for key, cell in published.table5().get(case.name, {}).items()}
+    if (best := fastest_dfc(runs)) is None:
+        return row
+    row["seconds"] = cells.solve_time(best)
+    if best.ran:
+        row["cut_rounds"] = cells.number(best.run.settings.get("cut_rounds"))
+    if best.solved:
+        row["cg_seconds"] = cells.seconds(best.stage_seconds("column_generation"))
+        for key, _, statistic, digits in STATISTICS:
+            row[key] = cells.number(best.statistic(statistic), digits)
+    return row
+
+
+if __name__ == "__main__":
+    make("table5")

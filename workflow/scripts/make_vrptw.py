@@ -1,0 +1,52 @@
+"""The VRPTW, instance by instance: hybrid beside route enumeration alone."""
+
+from artifact import cells
+from artifact.building import make
+from artifact.records import Evidence
+from artifact.solutions import best_of
+from artifact.table import Column, Table
+
+LABELS = {"hybrid": "hybrid", "enumeration": "Route enumeration"}
+# Key, heading, digits.
+NETWORK = (
+    ("absorbed_share", "Nodes", 2),
+    ("resourced_fragments", "|W|", 0),
+    ("resourced_nodes", "|V|", 0),
+)
+
+
+def build(evidence: Evidence) -> Table:
+    columns = [
+        Column("instance", "Instance", text=True),
+        Column("customers", "n"),
+        Column("cost", "Best cost"),
+    ]
+    for label, group in LABELS.items():
+        headings = [("root_gap", "Root gap"), *(n[:2] for n in NETWORK), ("seconds", "Time (s)")]
+        columns += [Column(f"{key}_{label}", heading, group) for key, heading in headings]
+    rows = []
+    for case, runs in evidence.by_case("vrptw").items():
+        best = best_of(runs.values())
+        row = {"instance": case.name, "customers": cells.number(case.customers)}
+        row["cost"] = cells.number(best.solution[1] if best.solution else None, 1)
+        for label, outcome in runs.items():
+            row[f"seconds_{label}"] = cells.solve_time(outcome)
+            if best.solution and (bound := outcome.statistic("root_bound")):
+                row[f"root_gap_{label}"] = cells.number(best.solution[1] / bound - 1, 4)
+            for key, _, digits in NETWORK:
+                row[f"{key}_{label}"] = cells.number(outcome.statistic(key), digits)
+        rows.append(row)
+    notes = [
+        "Route enumeration is variant DFC with no limit on MaxIncrease, so that CERE absorbs "
+        "every node and the fragments are whole routes.",
+        "Root gap is the best cost's relative distance from the run's root bound. The best cost is "
+        "optimal unless both runs are unsolved.",
+        "Nodes is the share that CERE absorbs. |W| and |V| are the resourced fragments and nodes "
+        "of the last network built. A run that ends at the root has none.",
+        *cells.conditions(evidence.outcomes("vrptw")),
+    ]
+    return Table(evidence.study.name, "The VRPTW by instance", columns, rows, notes)
+
+
+if __name__ == "__main__":
+    make("vrptw")

@@ -1,0 +1,8 @@
+"""Steps 1 and 2: column generation for the fleet bound and the cost bound."""
+
+from fragvrp.stages import solve_root
+
+from artifact.stage import run_stage
+
+if __name__ == "__main__":
+    run_stage(solve_root)
