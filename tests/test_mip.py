@@ -105,6 +105,14 @@ def test_a_solution_is_found_exactly_when_the_cutoff_admits_it(solver, above):
         assert all(model.cost @ point <= cutoff + 1e-9 for point in found)
 
 
+@pytest.mark.parametrize("unit", [1e-4, 1000, 1e9])
+def test_a_tie_with_the_cutoff_survives_a_common_factor_in_the_costs(solver, unit):
+    for model in map(small_model, range(0, 60, 2)):
+        model = replace(model, cost=model.cost * unit)
+        best = optimum(model)
+        assert bool(solve(solver, model, cutoff=best)[1]) == (best < INF)
+
+
 def test_a_large_constant_in_the_cost_leaves_no_gap(solver):
     rng = np.random.default_rng(1)
     weights = rng.integers(20, 60, 14)
@@ -207,6 +215,23 @@ def test_another_thread_can_stop_the_search(solver):
     outcome, _ = solve(solver, hard_model(), budget, cutoff=0.5)
     assert not outcome.finished
     assert outcome.bound <= 1e-6
+
+
+def test_a_deaf_solver_is_left_behind_and_makes_no_more_callbacks(solver, monkeypatch):
+    budget, wake, run, workers = Budget(), threading.Event(), Search.run, []
+
+    def deaf(search, optimize, interrupt):
+        workers.append(threading.current_thread())
+        budget.stop("interrupted")
+        wake.wait(20)
+        search.guard(lambda: search.offer(np.ones(1)), None)
+        run(search, optimize, interrupt)
+
+    monkeypatch.setattr(Search, "run", deaf)
+    outcome, found = solve(solver, model_of([1], [[1]], [1], [1]), budget)
+    wake.set()
+    workers[0].join()
+    assert (outcome, found) == (Outcome(False, -INF, 0), [])
 
 
 def test_the_node_limit_ends_the_search(solver):

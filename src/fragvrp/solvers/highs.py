@@ -19,6 +19,7 @@ OPTIONS = {
     "mip_rel_gap": 0.0,
     "mip_abs_gap": 0.0,
     "mip_heuristic_run_feasibility_jump": False,  # it overshoots the time limit
+    "mip_find_analytic_centre": False,  # so does this
 }
 
 
@@ -45,6 +46,10 @@ class Highs(Adapter):
         def improved(event: Any) -> None:
             search.guard(lambda: _offer(search, np.array(event.data_out.mip_solution)), None)
 
+        def polled(event: Any) -> None:
+            search.bound = event.data_out.mip_dual_bound
+            event.interrupt(search.should_stop())
+
         def optimize() -> None:
             try:
                 _require(highs.run(), "to solve the MIP")
@@ -52,7 +57,7 @@ class Highs(Adapter):
                 highspy.Highs.resetThreadScheduler(True)  # the pool of this thread alone
 
         highs.cbMipImprovingSolution.subscribe(improved)
-        highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(search.should_stop()))
+        highs.cbMipInterrupt.subscribe(polled)
         try:
             # Presolve makes no callbacks, but it keeps reading the time limit.
             search.run(optimize, lambda: highs.setOptionValue("time_limit", 0.0))

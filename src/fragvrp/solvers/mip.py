@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import threading
+import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -14,9 +15,10 @@ from scipy.sparse import csc_array
 
 from fragvrp.arrays import Bools, Floats, Indices
 from fragvrp.budget import Budget
-from fragvrp.errors import InputError, SolverError
+from fragvrp.errors import InputError, SolverError, Stopped
 
 POLL_SECONDS = 0.02
+GRACE_SECONDS = 0.5  # for a solver to stop once the budget is spent
 # Solvers accept a violation of 1e-6. A point that is out by this much is no solution.
 VIOLATION = 1e-4
 # Solvers get a cutoff this much looser, in scaled units, lest they prune a solution that ties it.
@@ -117,6 +119,7 @@ class Search:
             self.cutoff += CUTOFF_MARGIN + 1e-9 * abs(self.cutoff)
         self.has_lazy = lazy is not None
         self.best = math.inf  # the unscaled cost of the last solution passed on
+        self.bound = -math.inf  # the latest, scaled, in case the solver has to be left behind
         self.cancelled = False
         self.error: BaseException | None = None
         self.caller_error: Exception | None = None  # from a callback: not the solver's failure
@@ -124,6 +127,10 @@ class Search:
         self._on_solution = on_solution
         self._lazy = lazy
         self._verdicts: dict[bytes, list[Row]] = {}
+        self._interrupt: Callable[[], object] | None = None
+        self._interrupting = threading.Lock()
+        self._calling = threading.Lock()
+        self._left_behind = False
 
     def should_stop(self) -> bool:
         return self.cancelled or self.budget.exhausted()
@@ -140,26 +147,44 @@ class Search:
         self.error = self.error or error
         self.cancelled = True
 
-    def run(self, optimize: Callable[[], object], interrupt: Callable[[], object]) -> None:
-        """Run `optimize` on a thread of its own, and call `interrupt` while it ought to stop.
+    def supervise(self, work: Callable[[], Outcome]) -> Outcome:
+        """Do the work on a thread of its own, and stop it when it ought to stop.
 
-        Solvers call back too seldom to be stopped from a callback alone. A new thread also keeps
-        them from taking over Ctrl-C, and from sharing a thread pool with the caller's LPs.
+        A new thread keeps a solver from taking over Ctrl-C, and from sharing a thread pool with
+        the caller's LPs. On a large model a solver can be deaf for many seconds; it is then left
+        to wind up alone, and makes no more callbacks.
         """
+        outcomes: list[Outcome | None] = []
         done = threading.Event()
 
-        def work() -> None:
-            try:
-                optimize()
-            except Exception as error:
-                self.fail(error)
-            finally:
-                done.set()
+        def worker() -> None:
+            outcomes.append(self.guard(work, None))
+            done.set()
 
-        threading.Thread(target=work, name="mip").start()
+        threading.Thread(target=worker, name="mip").start()
+        leave_at = math.inf
         while not self.guard(lambda: done.wait(POLL_SECONDS), False):
-            if self.should_stop():
-                self.guard(interrupt, None)
+            with self._interrupting:
+                if self._interrupt is not None and self.should_stop():
+                    self.guard(self._interrupt, None)
+            if self.error is not None or self.budget.exhausted():
+                leave_at = min(leave_at, time.perf_counter() + GRACE_SECONDS)
+            if time.perf_counter() >= leave_at:
+                break
+        with self._calling:
+            if self.error is not None:
+                raise self.error
+            self._left_behind = not outcomes
+        return outcomes[0] if outcomes and outcomes[0] else Outcome(False, self.bound, 0)
+
+    def run(self, optimize: Callable[[], object], interrupt: Callable[[], object]) -> None:
+        """Call the solver. `interrupt` must ask it to stop, and be safe from another thread."""
+        self._interrupt = interrupt
+        try:
+            optimize()
+        finally:
+            with self._interrupting:
+                self._interrupt = None
         if self.error is not None:
             raise self.error
 
@@ -212,11 +237,14 @@ class Search:
                 self.cancelled = True
 
     def _call(self, callback: Callable[[Floats], T], point: Floats) -> T:
-        try:
-            return callback(point.copy())
-        except Exception as error:
-            self.caller_error = error
-            raise
+        with self._calling:
+            if self._left_behind or self.error is not None:
+                raise Stopped("the search has ended")
+            try:
+                return callback(point.copy())
+            except Exception as error:
+                self.caller_error = error
+                raise
 
 
 class Adapter(ABC):
@@ -252,7 +280,7 @@ class Adapter(ABC):
         search = Search(model, budget, cutoff, on_solution, lazy)
         try:
             if len(model.cost):
-                raw = self._search(search, threads, node_limit)
+                raw = search.supervise(lambda: self._search(search, threads, node_limit))
             else:
                 raw = _search_without_columns(search)
         except Exception as error:

@@ -17,6 +17,12 @@ LIMITS = ("timelimit", "userinterrupt", "totalnodelimit")
 LAST = -9_000_000  # a priority below that of every built-in constraint handler
 POLL_COLUMNS = 4096
 
+PARAMETERS = {
+    "limits/gap": 0.0,
+    "limits/absgap": 0.0,
+    "misc/catchctrlc": False,
+    "misc/scaleobj": False,  # dividing by the costs' common factor rounds the cutoff's margin away
+}
 # These reductions assume that SCIP sees every row, and lose optima when it does not.
 LAZY_PARAMETERS = {
     "misc/usesymmetry": 0,
@@ -39,7 +45,7 @@ class Scip(Adapter):
         scip = pyscipopt.Model()
         try:
             scip.hideOutput()
-            scip.setParams({"misc/catchctrlc": False, "limits/gap": 0.0, "limits/absgap": 0.0})
+            scip.setParams(PARAMETERS)
             variables = _load(scip, search)
             if variables is None:
                 return UNSTARTED
