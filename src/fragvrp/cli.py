@@ -121,21 +121,11 @@ def _solve(options: argparse.Namespace) -> int:
     )
     if options.solution and PROBLEMS[instance.problem].has_flights:
         raise InputError("a VRPLIB solution file cannot hold flights: use --output")
-
-    # The solver is loaded before the clock is read, so that the limit covers that too.
-    solve = fragvrp.solve
-    with nullcontext() if options.quiet else progress_lines(started) as progress:
-        spent = time.perf_counter() - started
-        limit = settings.time_limit
-        left = replace(settings, time_limit=None if limit is None else max(0.0, limit - spent))
-        result = solve(instance, left, progress=progress)
-    with _on_signals(signal.SIG_IGN):
-        result = replace(
-            result,
-            seconds=result.seconds + spent,
-            settings=result.settings | {"time_limit": limit},
-            provenance=result.provenance | {"customers": options.customers},
-        )
+    # The solver handles signals while it runs. Before and after, one must not lose the record.
+    signalled = threading.Event()
+    with _on_signals(lambda *_: signalled.set()):
+        result = _run(instance, settings, started, signalled, quiet=options.quiet)
+        result = replace(result, provenance=result.provenance | {"customers": options.customers})
         _say(summary(result))
         saved = _save(options, result)
     if options.plot:
@@ -144,7 +134,32 @@ def _solve(options: argparse.Namespace) -> int:
         _say(f"plot      {printable(options.plot)}")
     if not saved:
         return BAD_INPUT
-    return INTERRUPTED if result.reason == "interrupted" else DONE
+    return INTERRUPTED if signalled.is_set() or result.reason == "interrupted" else DONE
+
+
+def _run(
+    instance: Instance,
+    settings: Settings,
+    started: float,
+    signalled: threading.Event,
+    *,
+    quiet: bool,
+) -> Result:
+    """Solve in what is left of the time limit once the file is read and the solver loaded."""
+    solve, limit = fragvrp.solve, settings.time_limit
+    with nullcontext() if quiet else progress_lines(started) as progress:
+        spent = time.perf_counter() - started
+        left = None if limit is None else max(0.0, limit - spent)
+        stop_now = signalled.is_set()
+        result = solve(
+            instance, replace(settings, time_limit=0 if stop_now else left), progress=progress
+        )
+    return replace(
+        result,
+        reason="interrupted" if stop_now and result.reason == "time limit" else result.reason,
+        seconds=result.seconds + spent,
+        settings=result.settings | {"time_limit": limit},
+    )
 
 
 def _require_outputs(options: argparse.Namespace) -> None:
@@ -199,7 +214,7 @@ def _check(options: argparse.Namespace) -> int:
                 f"it states {record.vehicles} vehicles, but has {counted(len(routes), 'route')}"
             )
         stated = solution.stated_cost
-        if stated is not None and not math.isclose(stated, cost, rel_tol=COST_TOLERANCE):
+        if stated is not None and not _agrees(stated, cost):
             difference = f"it states the cost {figure(stated)}, but its routes cost {figure(cost)}"
             if record is not None:
                 raise RuleViolation(difference)
@@ -211,6 +226,12 @@ def _check(options: argparse.Namespace) -> int:
     outcome = f"valid: {counted(len(routes), 'vehicle')}, cost {figure(cost)}"
     _say(f"{outcome} ({how})" if how else outcome)
     return DONE
+
+
+def _agrees(stated: float, cost: float) -> bool:
+    """Published costs have two decimals."""
+    rounded = stated == round(cost, 2) and cost >= 1
+    return rounded or math.isclose(stated, cost, rel_tol=COST_TOLERANCE)
 
 
 def _read_both(options: argparse.Namespace) -> tuple[Instance, Solution, dict[str, Any]]:

@@ -2,6 +2,7 @@
 
 MAX_FILE_BYTES = 256 * 2**20
 MAX_LINES = 1_000_000
+MAX_LINE_LENGTH = 1_000_000  # of a table; a dictionary may be one line
 MAX_NESTING = 32
 MAX_TOKENS = 500_000  # values in a dictionary, not counting the rows of its matrices
 MAX_LOCATIONS = 4_000  # customers, or pickups plus deliveries

@@ -1,5 +1,6 @@
 """Reading an instance, in whichever format its content shows."""
 
+import re
 from numbers import Integral
 
 from fragvrp.errors import InputError
@@ -10,6 +11,8 @@ from fragvrp.problems.problem import Reader
 from fragvrp.problems.rounding import require_rounding
 from fragvrp.text.lines import LineError
 from fragvrp.text.source import Source
+
+_ROUTE_LINE = re.compile(r"route\s*#?\s*\d+\s*:[\d\s]+", re.I)
 
 
 def read(path: AnyPath, *, customers: int | None = None, rounding: str | None = None) -> Instance:
@@ -29,10 +32,10 @@ def read(path: AnyPath, *, customers: int | None = None, rounding: str | None = 
 def _reader_for(source: Source) -> Reader:
     readers = [reader for problem in PROBLEMS.values() for reader in problem.readers]
     for reader in sorted(readers, key=lambda reader: reader.by_shape):
+        if reader.by_shape and any(_ROUTE_LINE.fullmatch(line.text) for line in source.lines):
+            raise InputError("this is a solution, not an instance; the instance comes first")
         if reader.recognises(source):
             return reader
-    if any(line.keyword[0] == "ROUTE" for line in source.lines):
-        raise InputError("this is a solution, not an instance; the instance comes first")
     raise LineError(
         source.last_line,
         "no instance was found up to this last line: the file is cut short, or in none of the "

@@ -47,10 +47,23 @@ class Map:
         x, y = self.points[[0, -1]].T
         axes.scatter(x, y, s=80, marker="s", c="black", label="depot", zorder=4)
         if len(instance.ids) <= _MOST_LABELS:
-            for place, point in zip(instance.ids[1:-1], self.points[1:-1], strict=True):
-                axes.annotate(
-                    str(place), tuple(point), (3, 4), textcoords="offset points", size=7, zorder=5
-                )
+            self._label(instance.ids)
+
+    def _label(self, ids: Sequence[int]) -> None:
+        """Ids at one point share a label. A label that would run into another is left out."""
+        at: dict[tuple[float, float], list[str]] = {}
+        for place, (x, y) in zip(ids[1:-1], self.points[1:-1], strict=True):
+            at.setdefault((x, y), []).append(str(place))
+        letter = 0.011 * np.ptp(self.points, axis=0).max()
+        taken: list[tuple[float, float, float]] = []
+        for (x, y), names in at.items():
+            text = ", ".join(names[:3]) + ", ..." * (len(names) > 3)
+            right = x + letter * (len(text) + 0.5)
+            if not any(
+                x < r and left < right and abs(y - v) < 1.7 * letter for left, r, v in taken
+            ):
+                taken.append((x, right, y))
+                self.axes.annotate(text, (x, y), (3, 4), textcoords="offset points", size=7)
 
     def places(self, vertices: Any, label: str, marker: str, *, filled: bool) -> None:
         if len(points := self.points[vertices]):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
@@ -41,7 +41,7 @@ class Table:
         titles = set()
         rows: list[Line] = []
         for line in lines:
-            if not rows and not line.has_numbers:
+            if not rows and line.is_title:
                 titles.add(line.text)
             elif line.text not in titles and not (line is lines[-1] and line.keyword[0] == "EOF"):
                 rows.append(line)
@@ -76,6 +76,21 @@ class Table:
 
     def by_id(self) -> Table:
         return self.take(np.argsort(self.values[:, 0]).tolist())
+
+    def in_matrix_order(self, has_depots_in_place: Callable[[Table], bool]) -> Table:
+        """A matrix goes by rank of id. Ids with gaps may instead just label rows in its order."""
+        ranked = self.by_id()
+        consecutive = ranked.ids[-1] - ranked.ids[0] == len(self) - 1
+        if ranked.ids == self.ids or not has_depots_in_place(self):
+            return ranked
+        if not has_depots_in_place(ranked):
+            return self
+        if consecutive:
+            return ranked
+        raise self.lines[0].error(
+            "the ids have gaps and are out of order, so the order of the matrix is unclear: "
+            "sort the rows and the matrix by id"
+        )
 
     def places(self) -> dict[str, Any]:
         """The arguments that the columns give to an instance."""

@@ -144,13 +144,19 @@ class Vertices:
         distances: Floats = np.sqrt((x[:, None] - x) ** 2 + (y[:, None] - y) ** 2)
         return distances
 
-    def count_depots(self, load: Floats, windows: tuple[Floats, Floats], travel: Floats) -> int:
+    def count_depots(
+        self, load: Floats, windows: tuple[Floats, Floats], points: Floats | None, travel: Floats
+    ) -> int:
         """Tell whether the last row is a customer or the end depot. Never guess."""
         if self.count == 1 or load[-1] != 0:
             return 1
-        same_place = travel[0, -1] == 0 or (
-            self.count > 2 and np.array_equal(travel[1:-1, 0], travel[1:-1, -1])
-        )
+        if points is not None:
+            same_place = np.array_equal(points[0], points[-1])
+        else:
+            # The TDDRP's matrices put one tick between the two depots.
+            nearest = self.count > 2 and travel[0, -1] < travel[0, 1:-1].min()
+            twins = np.array_equal(travel[1:-1, 0], travel[1:-1, -1])
+            same_place = travel[0, -1] == 0 or (nearest and twins)
         same_window = all(times[0] == times[-1] for times in windows)
         if self.ids[0] == self.ids[-1] or (same_place and same_window):
             return 2

@@ -10,7 +10,7 @@ import numpy as np
 
 from fragvrp.arrays import Floats
 from fragvrp.errors import InputError
-from fragvrp.limits import MAX_MAGNITUDE
+from fragvrp.limits import MAX_LINE_LENGTH, MAX_MAGNITUDE
 
 _NUMBER = re.compile(r"[-+]?(?:(?:\d+(?:\.\d*)?|\.\d+)(?:e[-+]?\d+)?|inf(?:inity)?|nan)", re.I)
 _ONLY_NUMBERS = re.compile(r"[-+\d.,;|\s\"'eE]+")
@@ -61,8 +61,10 @@ class Line:
         return self.text.split()
 
     @property
-    def has_numbers(self) -> bool:
-        return any(map(is_number, self.fields))
+    def is_title(self) -> bool:
+        """Mostly words, so not merely a damaged row."""
+        fields = self.fields
+        return not is_number(fields[0]) and 2 * sum(map(is_number, fields)) < len(fields)
 
     @property
     def is_numeric(self) -> bool:
@@ -106,11 +108,14 @@ class Line:
 
 def split_lines(text: str) -> list[Line]:
     """Drop blank lines and comments, and bring the rest to one spelling."""
-    lines = []
-    for number, raw in enumerate(plain(text).split("\n"), 1):
-        if not re.match(r"[\s\"]*(#|//|sep=.\s*$)", raw):
+    lines, text = [], plain(text)
+    quoted_commas = '"' in text and re.search(r'(^|,)"-?[\d.]+,\d+"(,|$)', text, re.M)
+    for number, raw in enumerate(text.split("\n"), 1):
+        if len(raw) > MAX_LINE_LENGTH:
+            raise LineError(number, f"the line is past the limit of {MAX_LINE_LENGTH:,} characters")
+        if not re.match(r"[\s\"]*(#|//|```|sep=.\s*$)", raw):
             line = re.split(r"\s#\s", raw, maxsplit=1)[0] if "#" in raw else raw
-            if re.search(r'"-?[\d.]+,\d+"', line):  # a comma within quotes separates nothing
+            if quoted_commas:  # a comma within quotes separates nothing
                 line = _CELL.sub(lambda cell: ";" if cell[0] == "," else cell[0], line)
             if line := line.strip().rstrip(", \t"):
                 lines.append(Line(number, line))

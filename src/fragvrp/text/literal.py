@@ -20,7 +20,7 @@ from fragvrp.limits import MAX_LOCATIONS, MAX_NESTING, MAX_TOKENS
 from fragvrp.text.lines import LineError, plain
 
 _START = re.compile(r"^[^\S\n]*+(?:\w++ *= *)?\{(?=\s*+(?:[\"'\u201c\u2018#/}]|\Z))", re.M)
-_BLANK = re.compile(r"(?:[\s\u200b\ufeff]++|(?:#|//)[^\n]*+)*+")
+_BLANK = re.compile(r"(?:[\s\u200b\ufeff]++|(?:#|//|```)[^\n]*+)*+")
 _STRING = re.compile(r""""(?:[^"\\\n]++|\\.)*+"|'(?:[^'\\\n]++|\\.)*+'""")
 _WORD = re.compile(r"[-+\w.]+")
 _NUMBERS = re.compile(r"[\[(]([-+0-9.eE,\s]++)[\])]")

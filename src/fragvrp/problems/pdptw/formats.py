@@ -93,7 +93,7 @@ def _read_li_lim(source: Source, rounding: str | None) -> PDPTW:
 
 
 def _paired(table: Table) -> list[int]:
-    """From rows sorted by id: the depot's, the pickups', and their deliveries'."""
+    """The row of the depot, those of the pickups, and those of their deliveries."""
     ids, pickup_of, delivery_of = table.ids, table["pickup"], table["delivery"]
     row_of: dict[float, int] = {place: row for row, place in enumerate(ids)}
     unpaired = np.flatnonzero((pickup_of == 0) & (delivery_of == 0)).tolist()
@@ -145,9 +145,10 @@ def _read_sartori_buriol(source: Source, rounding: str | None) -> PDPTW:
     header = keywords(lines[:nodes], ("SIZE", "CAPACITY"))
     if "CAPACITY" not in header:
         raise lines[nodes].error("a line `CAPACITY: number` must come before NODES")
-    table = Table.of(lines[nodes + 1 : edges], _LI_LIM_COLUMNS).by_id()
+    table = Table.of(lines[nodes + 1 : edges], _LI_LIM_COLUMNS)
     if not table:
         raise lines[nodes].error("NODES has no rows")
+    table = table.in_matrix_order(lambda rows: rows["pickup"][0] == rows["delivery"][0] == 0)
     order = _paired(table)
     if "SIZE" in header and (size := header["SIZE"].value("SIZE")) != len(table):
         raise header["SIZE"].error(f"SIZE is {size:g}, but NODES has {len(table)} rows")

@@ -75,7 +75,7 @@ def _scalar(value: Any) -> Any:
 
 
 def _nodes(rows: object, line: int) -> Table:
-    """Sorted by id, which is the order of the matrices. The least and greatest are the depots."""
+    """In the order of the matrices, with the depots first and last."""
     if not isinstance(rows, Items) or len(rows) < 2:
         raise LineError(line, "'nodes' must list the depot, the customers and the end depot")
     lines = []
@@ -84,7 +84,7 @@ def _nodes(rows: object, line: int) -> Table:
             raise LineError(number, f"a node must be ({', '.join(_COLUMNS)}), not {row!r:.60}")
         fields = [int(value) if isinstance(value, bool) else value for value in row]
         lines.append(Line(number, " ".join(map(str, fields))))
-    return Table.of(lines, _COLUMNS).by_id()
+    return Table.of(lines, _COLUMNS).in_matrix_order(lambda t: not t["weight"][[0, -1]].any())
 
 
 def _matrix(key: str, rows: object, line: int, size: int) -> Floats:

@@ -60,7 +60,7 @@ class TDDRP(Instance):
         if drone_time is None:
             by_drone *= amount("drone_pace", drone_pace, unlimited=False)
         if depots is None:
-            depots = rows.count_depots(weights, windows, by_truck)
+            depots = rows.count_depots(weights, windows, points, by_truck)
         self.name = str(name)
         self.ids = rows.set_depots(depots, "weight", weights)
         self.coordinates = None if points is None else rows.spread(points)

@@ -44,7 +44,7 @@ class VRPTW(Instance):
         points = rows.points(coordinates)
         distances = rows.matrix("travel", travel, points)
         if depots is None:
-            depots = rows.count_depots(loads, windows, distances)
+            depots = rows.count_depots(loads, windows, points, distances)
         self.name = str(name)
         self.ids = rows.set_depots(depots, "load", loads)
         self.coordinates = None if points is None else rows.spread(points)

@@ -1,0 +1,225 @@
+"""The command line's own duties, with a scripted solver in place of the real one."""
+
+import json
+import math
+import signal
+import subprocess
+import sys
+import time
+from dataclasses import replace
+
+import pytest
+from saved_forms import SAMPLES, TOY, sample, saved
+
+import fragvrp
+from fragvrp import Result, Route, cli, plotting
+from fragvrp.cli import main
+
+BEST = Result(
+    *("toy", "pdptw", "optimal", None, 1, 166.74, 1, 166.74, 0.5),
+    routes=(Route((0, 1, 4, 2, 3, 5, 6, 0)),),
+    settings={"variant": "hybrid"},
+    provenance={"solver": "scip", "solver_version": "10.0"},
+)
+
+
+@pytest.fixture
+def solver(monkeypatch, tmp_path):
+    class Scripted:
+        result, settings = BEST, None
+
+        def __call__(self, instance, settings, *, progress):
+            self.settings = settings
+            if progress:
+                progress(f"solving {instance.name}")
+            return replace(self.result, instance=instance.name)
+
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setitem(vars(fragvrp), "solve", Scripted())
+    return fragvrp.solve
+
+
+def run(*arguments):
+    return main([str(argument) for argument in arguments])
+
+
+def test_progress_goes_to_stderr_and_the_summary_with_the_solver_to_stdout(solver, capsys):
+    assert run("solve", TOY) == 0
+    out, err = capsys.readouterr()
+    assert err.endswith(" s  solving toy\n")
+    for line in ("status    optimal", "cost      166.74", "route 1   0 1 4 2 3 5 6 0"):
+        assert line in out.splitlines()
+    assert "scip 10.0" in out
+    assert run("solve", TOY, "--quiet") == 0
+    assert capsys.readouterr().err == ""
+
+
+def test_an_instances_name_stays_text(solver, tmp_path, capsys):
+    name = "[bold]a :smile: <b> & $\\x$ %s\x1b"
+    assert run("solve", saved(tmp_path, TOY.read_text(), name + ".txt"), "--plot", "a.svg") == 0
+    for stream in capsys.readouterr():
+        assert name[:-1] + "\\x1b" in stream
+
+
+def test_the_time_limit_and_the_recorded_time_include_reading(solver, monkeypatch):
+    read = fragvrp.read
+    monkeypatch.setattr(fragvrp, "read", lambda *a, **k: time.sleep(0.2) or read(*a, **k))
+    assert run("solve", TOY, "--time-limit", 5, "--threads", 2, "--output", "new/a.json") == 0
+    record = Result.read("new/a.json")
+    assert solver.settings.time_limit <= 4.8
+    assert (solver.settings.threads, record.settings["time_limit"]) == (2, 5)
+    assert record.seconds >= BEST.seconds + 0.2
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        (["--output", "."], "is a folder"),
+        (["--output", "instance/a.json"], "cannot write here"),
+        (["--output", "x" * 300], "cannot write here"),
+        (["--plot", "instance/a.png"], "cannot write here"),
+        (["--plot", "a.docx"], "must end in one of"),
+        (["--output", "./instance"], "would overwrite the instance"),
+        (["--output", "a.png", "--plot", "a.png"], "would overwrite --output"),
+        (["--solution", "a.sol"], "cannot hold flights"),
+        (["--time-limit", "nan"], "time_limit must be"),
+        (["--threads", "0"], "threads must be"),
+    ],
+)
+def test_a_bad_option_is_refused_before_solving(solver, tmp_path, capsys, options, cause):
+    saved(tmp_path, sample("tddrp"))
+    assert run("solve", "instance", *options) == 2
+    assert cause in capsys.readouterr().err
+    assert solver.settings is None
+    assert [path.name for path in tmp_path.iterdir()] == ["instance"]
+
+
+@pytest.mark.parametrize(
+    "arguments", [[], ["solve", TOY, "--speed"], ["solve", TOY, "--variant=X"]]
+)
+def test_bad_usage_exits_2(arguments):
+    with pytest.raises(SystemExit, match="2"):
+        run(*arguments)
+
+
+def test_a_plot_without_matplotlib_says_what_to_install(solver, monkeypatch, capsys):
+    monkeypatch.setitem(sys.modules, "matplotlib", None)
+    assert run("solve", TOY, "--plot", "a.png") == 2
+    assert "pip install matplotlib" in capsys.readouterr().err
+
+
+def test_the_record_survives_a_plot_that_fails(solver, monkeypatch):
+    def full_disk(*_):
+        raise OSError(28, "No space left on device")
+
+    monkeypatch.setattr(plotting, "draw", full_disk)
+    assert run("solve", TOY, "--output", "a.json", "--plot", "a.png") == 2
+    assert Result.read("a.json").cost == 166.74
+
+
+def test_the_routes_are_printed_if_the_record_cannot_be_written(solver, monkeypatch, capsys):
+    def full_disk(*_):
+        raise OSError(28, "No space left on device")
+
+    monkeypatch.setattr(Result, "write", full_disk)
+    assert run("solve", TOY, "--output", "a.json") == 2
+    out, err = capsys.readouterr()
+    assert "0 1 4 2 3 5 6 0" in out
+    assert "No space left" in err
+
+
+@pytest.mark.parametrize(("reason", "status"), [("interrupted", 130), ("time limit", 0)])
+def test_a_stopped_run_writes_its_record_and_its_plot(solver, tmp_path, reason, status):
+    solver.result = Result("toy", "pdptw", "unknown", reason, cost_bound=100.0)
+    options = "--output", "a.json", "--plot", "a.pdf", "--solution", "a.sol"
+    assert run("solve", TOY, *options) == status
+    assert Result.read("a.json").reason == reason
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["a.json", "a.pdf"]
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_a_signal_after_the_solve_does_not_lose_the_record(solver, monkeypatch, number):
+    monkeypatch.setattr(cli, "summary", lambda _: signal.raise_signal(number) or "")
+    assert run("solve", TOY, "--output", "a.json") == 130
+    assert Result.read("a.json").status == "optimal"
+
+
+def test_a_solver_thread_that_will_not_end_does_not_hold_up_the_exit(tmp_path):
+    script = (
+        "import threading, fragvrp, fragvrp.cli\n"
+        "def solve(instance, settings, progress):\n"
+        "    threading.Thread(target=threading.Event().wait).start()\n"
+        "    return fragvrp.Result('toy', 'pdptw', 'unknown', 'interrupted')\n"
+        "fragvrp.solve = solve\n"
+        "fragvrp.cli.main()"
+    )
+    command = [sys.executable, "-c", script, "solve", TOY, "--output", tmp_path / "a.json"]
+    done = subprocess.run(command, capture_output=True, text=True, timeout=60)
+    assert done.returncode == 130
+    assert "unknown (interrupted)" in done.stdout
+    assert (tmp_path / "a.json").exists()
+
+
+def test_check_passes_the_files_that_solve_writes(solver, capsys):
+    assert run("solve", TOY, "--output", "a.json", "--solution", "a.sol") == 0
+    for name in ("a.json", "a.sol"):
+        capsys.readouterr()
+        assert run("check", TOY, name) == 0
+        assert capsys.readouterr() == ("valid: 1 vehicle, cost 166.74\n", "")
+
+
+@pytest.mark.parametrize(
+    ("change", "status", "cause"),
+    [
+        ({"cost": 166.7}, 1, "states the cost 166.7, but its routes cost 166.74"),
+        ({"vehicles": 2}, 1, "states 2 vehicles"),
+        ({"routes": [{"stops": [0, 1, 4, 0]}]}, 1, "no route serves 2, 3, 5, 6"),
+        ({"routes": None}, 2, "no solution to check"),
+        ({"problem": "vrptw"}, 2, "solves a VRPTW"),
+    ],
+)
+def test_check_fails_an_altered_record(tmp_path, capsys, change, status, cause):
+    assert run("check", TOY, saved(tmp_path, json.dumps(BEST.to_json() | change))) == status
+    assert cause in capsys.readouterr().err
+
+
+def test_check_reads_the_instance_as_the_records_run_did(tmp_path, capsys):
+    record = {
+        "routes": [{"stops": [0, 2, 1, 0]}],
+        "cost": 43,
+        "provenance": {"customers": 2, "rounding": "round"},
+    }
+    files = SAMPLES / "solomon.txt", saved(tmp_path, json.dumps(record))
+    assert run("check", *files) == 0
+    assert "cost 43 (customers 2, rounding round)" in capsys.readouterr().out
+    assert run("check", *files, "--rounding", "dimacs") == 1
+    assert run("check", *files, "--customers", 3) == 1
+
+
+def drawn(instance, *routes):
+    result = Result(instance.name, instance.problem, "feasible", cost=1.0, routes=routes)
+    (axes,) = plotting.draw(instance, result).axes
+    lines = [(line.get_linestyle(), line.get_xydata().tolist()) for line in axes.lines]
+    return axes, [line for line in lines if line[1]]
+
+
+def test_a_tddrp_plot_has_the_truck_solid_and_the_flights_dashed():
+    _, lines = drawn(fragvrp.read(SAMPLES / "tddrp.txt"), Route((0, 2, 3, 4), ((0, 1, 2),)))
+    assert lines == [("-", [[0, 0], [6, 0], [3, -4], [0, 0]]), ("--", [[0, 0], [3, 4], [6, 0]])]
+
+
+@pytest.mark.parametrize("name", ["li-lim", "solomon"])
+def test_a_plot_finds_each_stop_by_its_id(name):
+    _, lines = drawn(fragvrp.read(SAMPLES / f"{name}.txt"), Route((0, 3, 1, 0)))
+    assert lines == [("-", [[40, 50], [42, 66], [43, 54], [40, 50]])]
+
+
+def test_a_plot_without_coordinates_lays_the_places_out_by_travel_time():
+    axes, [(_, points)] = drawn(fragvrp.read(TOY), *BEST.routes)
+    assert sum(map(math.dist, points, points[1:])) == pytest.approx(166.74, rel=0.03)
+    assert "No coordinates" in axes.get_xlabel()
+
+
+def test_an_instance_of_a_depot_alone_is_plotted():
+    axes, lines = drawn(fragvrp.PDPTW(load=[0], travel=[[0]]))
+    assert (axes.get_title(), lines) == ("instance: 0 vehicles, cost 1 (feasible)", [])

@@ -1,0 +1,64 @@
+"""The examples in the pages on solving and on formats work as written."""
+
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from saved_forms import TOY, saved
+
+import fragvrp
+from fragvrp import limits
+from fragvrp.cli import main
+from fragvrp.problems.rounding import ROUNDINGS
+
+DOCS = Path(__file__).parents[1] / "docs"
+
+
+def page(name):
+    return (DOCS / name).read_text(encoding="utf-8")
+
+
+def blocks(name, language):
+    found = re.findall(rf"^```{language}\n(.*?)^```", page(name), re.S | re.M)
+    assert found
+    return found
+
+
+@pytest.fixture
+def folder(tmp_path, monkeypatch):
+    (tmp_path / "instances").mkdir()
+    shutil.copy(TOY, tmp_path / "instances")
+    monkeypatch.chdir(tmp_path)
+    return tmp_path
+
+
+def test_the_commands_solve_the_toy_and_print_what_the_page_shows(folder):
+    for line in blocks("solving.md", "sh")[0].splitlines():
+        printed = subprocess.check_output([sys.executable, "-m", *shlex.split(line)], text=True)
+    assert printed == blocks("solving.md", "text")[0]
+    assert (folder / "toy.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_the_python_examples_run(folder):
+    exec("\n".join(blocks("solving.md", "python")), {})
+    assert fragvrp.Result.read("toy.json").status == "optimal"
+
+
+def test_the_example_of_route_lines_passes_at_its_cost(folder, capsys):
+    assert main(["check", str(TOY), str(saved(folder, blocks("formats.md", "text")[0]))]) == 0
+    assert capsys.readouterr().err == ""
+
+
+def test_the_pages_give_every_option_record_key_rounding_and_limit(capsys):
+    with pytest.raises(SystemExit):
+        main(["solve", "--help"])
+    options = set(re.findall(r"--[a-z-]+", capsys.readouterr().out)) - {"--help"}
+    for name in (*options, *fragvrp.Result("a", "pdptw", "unknown").to_json()):
+        assert f"`{name}" in page("solving.md")
+    numbers = limits.MAX_LINES, limits.MAX_LOCATIONS, limits.MAX_NESTING, limits.MAX_TOKENS
+    for fact in (*ROUNDINGS, *map("{:,}".format, numbers), f"{limits.MAX_FILE_BYTES >> 20} MiB"):
+        assert fact in page("formats.md")
