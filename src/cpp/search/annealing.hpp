@@ -7,6 +7,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstdint>
+#include <iterator>
 #include <optional>
 #include <vector>
 
@@ -40,7 +41,19 @@ class Annealing {
   }
 
  private:
+  enum class Goal { kServeAll, kFewerVehicles, kLessCost };
   enum Order { kRandom, kHeavy, kFar, kNear, kEarly, kLate, kPrice };
+
+  // Temperatures and prices are in units of the mean cost of a visit.
+  static constexpr double kFirstHeat = 1.2, kLastHeat = 0.025, kFleetHeat = 0.7;
+  struct Pricing {
+    double first;
+    double rise;   // for each iteration of absence
+    double decay;  // a factor for each period
+  };
+  static constexpr Pricing kFleetPricing{3, 0.02, 0.997}, kCostPricing{1.5, 0.002, 0.995};
+  static constexpr int kPeriod = 100;  // iterations
+  static constexpr double kBlinkRate = 0.03;
 
   bool running() const { return remaining_ > 0 && !stop_.requested(); }
 
@@ -64,61 +77,75 @@ class Annealing {
 
   // Looks for a first solution with any number of vehicles, if the construction found none.
   void complete() {
-    reset_prices(plan_.cost(), 1);
-    while (!best_ && running()) step(unit_, unit_, /*free_fleet=*/true);
+    reset_prices(plan_.cost(), kFleetPricing.first);
+    while (!best_ && running()) step(kFleetHeat, /*rise=*/1, Goal::kServeAll);
   }
 
+  // One attempt may take half of the iterations. A quarter is always left for the cost.
   void remove_vehicles(int min_vehicles) {
     const int64_t total = remaining_;
-    const auto reserve = static_cast<int64_t>(total * 0.5);
     while (best_vehicles_ > min_vehicles && running()) {
-      const int vehicles = best_vehicles_;
-      plan_.assign(without_smallest(*best_));
-      reset_prices(best_cost_, 3);
-      const int64_t began = remaining_;
-      size_t fewest = plan_.absent().size();
-      while (best_vehicles_ == vehicles) {
-        // An attempt that stays far from serving everyone is given up early.
-        const double spent = static_cast<double>(began - remaining_) / total;
-        const double patience = 0.5 / (fewest * fewest);
-        if (!running() || remaining_ <= reserve || (spent > patience && began - remaining_ > 500))
-          return;
-        step(0.3 * unit_, 0.01 * unit_, /*free_fleet=*/false);
-        if (remaining_ % 100 == 0)
-          for (double& price : prices_) price *= 0.99;
-        fewest = std::min(fewest, plan_.absent().size());
-      }
+      if (!remove_vehicle(std::min(total / 2, remaining_ - total / 4))) return;
     }
   }
 
+  bool remove_vehicle(int64_t allowed) {
+    const int vehicles = best_vehicles_;
+    plan_.assign(without_smallest(*best_));
+    reset_prices(best_cost_, kFleetPricing.first);
+    int64_t fewest = std::ssize(plan_.absent());
+    for (int64_t spent = 1; spent <= allowed && running(); ++spent) {
+      step(kFleetHeat, kFleetPricing.rise, Goal::kFewerVehicles);
+      if (best_vehicles_ < vehicles) return true;
+      if (spent % kPeriod == 0) scale_prices(kFleetPricing.decay);
+      // An attempt that stays far from serving everyone is given up early.
+      fewest = std::clamp<int64_t>(std::ssize(plan_.absent()), 1, fewest);
+      if (spent > 10 * kPeriod + allowed / (fewest * fewest)) break;
+    }
+    return false;
+  }
+
   void reduce_cost() {
+    // A search too short to cool down again starts cooler.
+    const double thoroughness = std::min(1.0, remaining_ / (200.0 * model_.requests()));
+    const double heat = std::max(kLastHeat, kFirstHeat * thoroughness);
+    anneal(remaining_ - remaining_ / 10, heat, kCostPricing.first / std::max(thoroughness, 0.01));
+    // The search may have drifted away from the best solution, so that gets a last polish.
+    anneal(remaining_, 2 * kLastHeat, /*first_price=*/100);
+  }
+
+  void anneal(int64_t iterations, double heat, double first_price) {
     if (!running()) return;
     plan_.assign(*best_);
-    reset_prices(best_cost_, 5);
-    const double cooling = std::pow(0.03 / 1, 1.0 / remaining_);
+    reset_prices(best_cost_, first_price);
+    const double cooling = std::pow(kLastHeat / heat, 1.0 / iterations);
     int vehicles = best_vehicles_, complete = 0;
-    for (double heat = 1; running(); heat *= cooling) {
-      step(heat * unit_, 0.01 * unit_, !Model::kFewestVehicles);
+    for (int64_t spent = 1; spent <= iterations && running(); ++spent, heat *= cooling) {
+      step(heat, kCostPricing.rise, Goal::kLessCost);
       if (Model::kFewestVehicles && best_vehicles_ < vehicles) {
         vehicles = best_vehicles_;
         plan_.assign(*best_);
       }
+      // Prices are steered so that everyone is served about half of the time.
       complete += plan_.absent().empty();
-      if (remaining_ % 100 == 0) {
-        set_unit(best_cost_);
-        if (complete > 50)
-          for (double& price : prices_) price *= 0.98;
+      if (spent % kPeriod == 0) {
+        if (complete > kPeriod / 2) scale_prices(kCostPricing.decay);
+        if (complete == 0 && plan_.absent().size() > 1) scale_prices(1 / kCostPricing.decay);
         complete = 0;
+        set_unit(best_cost_);
       }
     }
   }
 
-  void step(double temperature, double price_rise, bool free_fleet) {
+  void step(double heat, double rise, Goal goal) {
     --remaining_;
-    double threshold = plan_.cost() - temperature * std::log(random_.unit());
-    for (int request : plan_.absent()) threshold += prices_[request] += price_rise;
+    double threshold = plan_.cost() - heat * unit_ * std::log(random_.unit());
+    for (int request : plan_.absent()) {
+      prices_[request] += rise * unit_;
+      threshold += prices_[request];
+    }
     ruin_();
-    if (!recreate(threshold, free_fleet)) return plan_.revert();
+    if (!recreate(threshold, goal)) return plan_.revert();
     plan_.commit();
     if (plan_.absent().empty() && beats_best(plan_.vehicles(), plan_.cost())) {
       keep_if_best(plan_.routes());
@@ -126,21 +153,21 @@ class Annealing {
   }
 
   // Inserts the absent requests. Gives up as soon as cost and prices exceed the threshold.
-  bool recreate(double threshold, bool free_fleet) {
-    static constexpr Order kOrders[] = {kRandom, kRandom, kRandom, kRandom, kHeavy, kHeavy,
-                                        kFar,    kFar,    kNear,   kEarly,  kLate,  kPrice,
-                                        kPrice,  kPrice,  kPrice,  kPrice,  kPrice};
+  bool recreate(double threshold, Goal goal) {
+    static constexpr Order kOrders[] = {kRandom, kRandom, kRandom, kRandom, kHeavy,
+                                        kHeavy,  kFar,    kFar,    kNear,   kEarly,
+                                        kLate,   kPrice,  kPrice,  kPrice,  kPrice};
+    const bool any_fleet = goal == Goal::kServeAll || !Model::kFewestVehicles;
     auto& absent = plan_.absent();
     random_.shuffle(absent);
-    sort(absent, kOrders[random_.below(13)]);
+    sort(absent, kOrders[random_.below(std::size(kOrders))]);
     size_t left_out = 0;
     for (const int request : absent) {
-      if (free_fleet && !plan_.has_spare_vehicle()) plan_.add_vehicle();
-      const double allowance = threshold - plan_.cost();
-      const bool needed = free_fleet && best_ ? true : prices_[request] > allowance;
-      if (!plan_.insert(request, Cheapest(needed ? allowance : kInfinity, 0.03, random_))) {
-        if (needed) return false;
-        threshold -= prices_[request];
+      if (any_fleet && !plan_.has_spare_vehicle()) plan_.add_vehicle();
+      const double allowance = threshold - plan_.cost(), price = prices_[request];
+      const double limit = goal == Goal::kLessCost ? std::min(allowance, price) : allowance;
+      if (!plan_.insert(request, Cheapest(limit, kBlinkRate, random_))) {
+        threshold -= price;
         absent[left_out++] = request;
       }
       if (plan_.cost() > threshold || stop_.requested()) return false;
@@ -173,12 +200,15 @@ class Annealing {
                      [&](int a, int b) { return key(a) < key(b); });
   }
 
-  // Temperatures and prices are multiples of the mean cost of a visit.
   void set_unit(double cost) { unit_ = cost > 0 ? cost / model_.end_depot() : 1; }
 
   void reset_prices(double cost, double units) {
     set_unit(cost);
     prices_.assign(model_.requests() + 1, units * unit_);
+  }
+
+  void scale_prices(double factor) {
+    for (double& price : prices_) price *= factor;
   }
 
   static std::vector<Route> without_smallest(std::vector<Route> routes) {
@@ -215,8 +245,8 @@ class Annealing {
   Plan<Model> plan_;
   Ruin<Model> ruin_;
 
-  int64_t remaining_ = 0;  // iterations
-  double unit_ = 1;
+  int64_t remaining_ = 0;       // iterations
+  double unit_ = 1;             // the mean cost of a visit
   std::vector<double> prices_;  // of leaving each request absent
 
   Solution best_;

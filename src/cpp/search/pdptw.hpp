@@ -8,6 +8,7 @@
 namespace fragvrp::search {
 
 struct Pdptw : TimeWindows {
+  static constexpr bool kHasRoles = false;
   static constexpr bool kFewestVehicles = true;
   // The most stops tried between a pickup and its delivery, which keeps `propose` linear.
   static constexpr int kLongestRide = 100;

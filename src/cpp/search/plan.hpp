@@ -9,12 +9,21 @@
 
 namespace fragvrp::search {
 
+inline constexpr int kAbsent = -1;  // the route of a request that has none
+
+struct Place {
+  int route, position;
+};
+
+// The visits of a route from position `begin` up to, but without, `end`.
+struct Stretch {
+  int route, begin, end;
+};
+
 // Every route is feasible between calls. Some may be empty: they are the vehicles to spare.
 template <RouteModel Model>
 class Plan {
  public:
-  static constexpr int kAbsent = -1;
-
   explicit Plan(const Model& model) : model_(model) {
     empty_.visits = {Visit{0}, Visit{model.end_depot()}};
     model.schedule(empty_);
@@ -56,20 +65,30 @@ class Plan {
     repair(route);
   }
 
-  // Route a goes on from position i with b's visits from position j, and b with the rest of a's.
-  void exchange_tails(int a, int i, int b, int j) {
-    Route &one = edit(a), &other = edit(b);
-    release_split_requests(one, i);
-    release_split_requests(other, j);
-    scratch_.visits.assign(one.visits.begin() + i, one.visits.end());
-    one.visits.resize(i);
-    one.visits.insert(one.visits.end(), other.visits.begin() + j, other.visits.end());
-    other.visits.resize(j);
-    other.visits.insert(other.visits.end(), scratch_.visits.begin(), scratch_.visits.end());
+  // Swaps two stretches of different routes. A request that lies across a cut is taken out.
+  void exchange(const Stretch& a, const Stretch& b) {
+    Route &one = edit(a.route), &other = edit(b.route);
+    for (int cut : {a.begin, a.end}) release_split_requests(one, cut);
+    for (int cut : {b.begin, b.end}) release_split_requests(other, cut);
+    scratch_ = one;
+    replace(one, a, other, b);
+    replace(other, b, scratch_, a);
     repair(one);
     repair(other);
-    claim(a);
-    claim(b);
+    claim(a.route);
+    claim(b.route);
+  }
+
+  // Two requests of one visit each trade places and roles.
+  void trade(Place a, Place b) {
+    Route& one = edit(a.route);
+    Route& other = a.route == b.route ? one : edit(b.route);
+    std::swap(one.visits[a.position].vertex, other.visits[b.position].vertex);
+    repair(one);
+    claim(a.route);
+    if (a.route == b.route) return;
+    repair(other);
+    claim(b.route);
   }
 
   // Makes the best insertion that `cheapest` takes. The caller strikes the request off `absent`.
@@ -124,6 +143,12 @@ class Plan {
  private:
   int request_at(const Route& route, int i) const {
     return model_.request_of(route.visits[i].vertex);
+  }
+
+  static void replace(Route& route, const Stretch& old, const Route& donor, const Stretch& fresh) {
+    auto& visits = route.visits;
+    const auto gap = visits.erase(visits.begin() + old.begin, visits.begin() + old.end);
+    visits.insert(gap, donor.visits.begin() + fresh.begin, donor.visits.begin() + fresh.end);
   }
 
   void count(const Route& route, int sign) {

@@ -82,12 +82,14 @@ struct Network {
 inline constexpr int kFeasible = -1;
 inline constexpr int kOverloaded = -2;
 
-// Requests are numbered from 1, and request r begins at vertex r. `schedule` fills in a route's
-// derived fields and alone decides feasibility: `propose` is a quick filter that may err at ties.
+// Requests are numbered from 1, and request r begins at vertex r; with roles, it is just that
+// visit. `schedule` fills in a route's derived fields and alone decides feasibility. `propose` is a
+// quick filter that may err at ties.
 template <class M>
 concept RouteModel =
     std::derived_from<M, Network> && requires(const M model, Route route, Cheapest cheapest) {
       { M::kFewestVehicles } -> std::convertible_to<bool>;
+      { M::kHasRoles } -> std::convertible_to<bool>;
       { model.requests() } -> std::same_as<int>;
       { model.request_of(1) } -> std::same_as<int>;
       { model.schedule(route) } -> std::same_as<int>;

@@ -22,17 +22,19 @@ class Ruin {
     const int seed = !absent.empty() && random_.chance(0.5)
                          ? absent[random_.below(absent.size())]
                          : 1 + random_.below(model_.end_depot() - 1);
-    const bool crosses = random_.chance(0.1);
-    const double mean_length = (model_.end_depot() - 1.0) / plan_.vehicles();
-    const double longest = std::min(10.0, mean_length);
-    const double most_strings = std::max(2.0, 4 * 10 / (1 + longest) - 1);
+    if (Model::kHasRoles && random_.chance(kTradeRate) && trade(seed)) return;
+
+    const bool crosses = random_.chance(kCrossRate);
+    const Size size = random_.chance(0.5) ? kSmall : kLarge;
+    const double longest = std::min(size.longest, (model_.end_depot() - 1.0) / plan_.vehicles());
+    const double most_strings = std::max(2.0, 4 * size.mean_total / (1 + longest) - 1);
     const size_t strings = crosses ? 2 : static_cast<size_t>(1 + random_.unit() * most_strings);
 
     places_.clear();
-    if (random_.chance(0.3)) {
+    if (random_.chance(kSimultaneousRate)) {
       choose_simultaneous_places(seed, strings);
     } else {
-      choose_nearby_places(seed, strings, crosses ? 0.7 : 0);
+      choose_nearby_places(seed, strings, /*skip_rate=*/crosses ? 0.7 : 0);
     }
     if (crosses && places_.size() == 2) return cross(places_[0], places_[1]);
     for (const Place& place : places_) {
@@ -41,11 +43,15 @@ class Ruin {
   }
 
  private:
-  static constexpr size_t kNeighbours = 100;
-
-  struct Place {
-    int route, position;
+  // In visits: the longest string, and about how many all the strings hold together.
+  struct Size {
+    double longest, mean_total;
   };
+  static constexpr Size kSmall{3, 5}, kLarge{10, 10};
+  static constexpr double kTradeRate = 0.3, kCrossRate = 0.3, kSimultaneousRate = 0.3;
+  static constexpr size_t kNeighbours = 100, kTradePartners = 12;
+  static constexpr int kMostSpared = 10, kLongestAtJoin = 4;
+  static constexpr double kWaitWeight = 0.02;  // against travel time, in ranking neighbours
 
   const Route& route(int r) const { return plan_.routes()[r]; }
 
@@ -56,10 +62,27 @@ class Ruin {
   // Chooses the visit of `vertex`, unless it is absent or its route has been chosen.
   void choose(int vertex) {
     const int r = plan_.route_of(model_.request_of(vertex));
-    if (r == Plan<Model>::kAbsent || is_chosen(r)) return;
+    if (r != kAbsent && !is_chosen(r)) places_.push_back(place_of(r, vertex));
+  }
+
+  Place place_of(int r, int vertex) const {
     int position = 1;
     while (route(r).visits[position].vertex != vertex) ++position;
-    places_.push_back({r, position});
+    return {r, position};
+  }
+
+  // Lets a neighbour take over the seed's role. Removing the seed would undo all that hangs on it.
+  bool trade(int seed) {
+    const auto& near = neighbours(seed);
+    const int other = near[random_.below(std::min(near.size(), kTradePartners))];
+    const int a = plan_.route_of(seed), b = plan_.route_of(other);
+    if (other == seed || a == kAbsent || b == kAbsent) return false;
+    const Place one = place_of(a, seed), two = place_of(b, other);
+    plan_.trade(one, two);
+    for (Place place : {one, two}) {
+      if (random_.chance(0.5)) remove_string(place, 1);
+    }
+    return true;
   }
 
   void choose_nearby_places(int seed, size_t count, double skip_rate) {
@@ -79,9 +102,7 @@ class Ruin {
     for (size_t tries = 2 * count; tries > 0 && places_.size() < count; --tries) {
       const int r = random_.below(plan_.routes().size());
       if (route(r).empty() || is_chosen(r)) continue;
-      int position = 1;
-      while (position + 1 < route(r).last() && route(r).visits[position].time < time) ++position;
-      places_.push_back({r, position});
+      places_.push_back({r, std::min(position_at(r, 1, time), route(r).last() - 1)});
     }
   }
 
@@ -90,9 +111,10 @@ class Ruin {
     const Route& from = route(place.route);
     const int size = from.last() - 1;
     length = std::min(length, size);
+    if (length == 0) return;
     int spared = 0;
     if (length > 1 && length < size && random_.chance(0.5)) {
-      spared = 1 + random_.below(std::min<int>(size - length, 10));
+      spared = 1 + random_.below(std::min(size - length, kMostSpared));
     }
     const int span = length + spared;
     const int first = std::clamp(place.position - random_.below(span), 1, size - span + 1);
@@ -105,14 +127,28 @@ class Ruin {
     plan_.remove(place.route, requests_);
   }
 
-  // Exchanges the tails of two routes, which no short removal can do, and loosens the joins.
+  // Swaps the tails of two routes, or stretches of like duration or length, and loosens the joins.
+  // Removing strings cannot move so many visits at once.
   void cross(Place one, Place other) {
-    one.position += random_.below(2);
-    other.position += random_.below(2);
-    plan_.exchange_tails(one.route, one.position, other.route, other.position);
-    for (Place place : {one, other}) {
-      if (const int length = random_.below(5)) remove_string(place, length);
+    Stretch a{one.route, one.position + random_.below(2), route(one.route).last()};
+    Stretch b{other.route, other.position + random_.below(2), route(other.route).last()};
+    if (a.begin < a.end && random_.chance(0.5)) {
+      a.end = a.begin + 1 + random_.below(a.end - a.begin);
+      b.end = random_.chance(0.5) ? position_at(b.route, b.begin, route(a.route).visits[a.end].time)
+                                  : std::min(b.end, b.begin + a.end - a.begin);
     }
+    plan_.exchange(a, b);
+    one.position += random_.below(2) * (b.end - b.begin);
+    other.position += random_.below(2) * (a.end - a.begin);
+    for (Place place : {one, other}) {
+      if (const int length = random_.below(kLongestAtJoin + 1)) remove_string(place, length);
+    }
+  }
+
+  // The first position from `position` on that is not before `time`, or else the end depot's.
+  int position_at(int r, int position, double time) const {
+    while (position < route(r).last() && route(r).visits[position].time < time) ++position;
+    return position;
   }
 
   // The vertices that would best come just before or after this one. Listed on first use.
@@ -133,7 +169,7 @@ class Ruin {
     const double travel = model_.travel(from, to);
     const double wait = std::max(0.0, model_.earliest[to] - travel - model_.latest[from]);
     const double delay = std::max(0.0, model_.earliest[from] + travel - model_.latest[to]);
-    return travel + 0.2 * wait + delay;
+    return travel + kWaitWeight * wait + delay;
   }
 
   const Model& model_;

@@ -13,6 +13,7 @@ namespace fragvrp::search {
 // At a joint stop `time` is when both vehicles are there; elsewhere it is the departure. `latest`
 // bounds the arrival. `used` is the flying time from the launch to a drone customer or a landing.
 struct Tddrp : Network {
+  static constexpr bool kHasRoles = true;
   static constexpr bool kFewestVehicles = true;
   // The most stops tried between a new flight's launch and landing, which keeps `propose` linear.
   static constexpr int kLongestLeg = 12;
@@ -177,7 +178,8 @@ struct Tddrp : Network {
       visits[i].used = flown += leg;
       visits[i].time = std::max(arrival, earliest[vertex]);
       carried += load[vertex];
-      if (broken == kFeasible && (arrival > latest[vertex] || carried > drone_capacity)) broken = i;
+      const bool allowed = drone_ok[vertex] && carried <= drone_capacity;
+      if (broken == kFeasible && (!allowed || arrival > latest[vertex])) broken = i;
     }
     const Visit& last = visits[fragment.leg - 1];
     const double leg = flying(last.vertex, landing.vertex);

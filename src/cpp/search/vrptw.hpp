@@ -6,6 +6,7 @@
 namespace fragvrp::search {
 
 struct Vrptw : TimeWindows {
+  static constexpr bool kHasRoles = false;
   static constexpr bool kFewestVehicles = false;
 
   int requests() const { return end_depot() - 1; }

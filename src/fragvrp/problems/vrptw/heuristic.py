@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from fragvrp import _search
 from fragvrp.budget import Budget
 from fragvrp.problems.base import Route
-from fragvrp.problems.vrptw.instance import VRPTW
 from fragvrp.problems.search import relaxed, to_routes, to_visits
+from fragvrp.problems.vrptw.instance import VRPTW
 
 
 def search(
