@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.sparse import csr_array
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int32]
@@ -59,11 +61,6 @@ class Ragged:
         """The row of each value."""
         return np.repeat(np.arange(len(self)), self.lengths)
 
-    @property
-    def pair(self) -> tuple[Indices, Ints]:
-        """The form that the kernels take."""
-        return self.starts, self.values
-
     def take(self, rows: Indices | Ints) -> Ragged:
         first = self.starts[rows]
         lengths = self.starts[rows + 1] - first
@@ -77,3 +74,33 @@ class Ragged:
     def sums(self, table: Floats | Bools) -> Floats:
         """Add up each row's entries of `table`."""
         return np.bincount(self.owners, table[self.values], len(self)).astype(np.float64)
+
+    def counts(self, width: int) -> csr_array:
+        """The matrix that says how often each value stands in each row."""
+        entries = (np.ones(len(self.values)), self.values.copy(), self.starts.copy())
+        matrix = csr_array(entries, shape=(len(self), width))
+        matrix.sum_duplicates()
+        return matrix
+
+
+@dataclass(frozen=True)
+class Table:
+    """Columns of equal length, each an array or a Ragged."""
+
+    def _columns(self) -> list[Any]:
+        return [getattr(self, field.name) for field in fields(self)]
+
+    def __len__(self) -> int:
+        return len(self._columns()[0])
+
+    def take(self, rows: Indices | Ints) -> Self:
+        return type(self)(*(c.take(rows) if isinstance(c, Ragged) else c[rows] for c in self._columns()))
+
+    def where(self, wanted: Bools) -> Self:
+        return self.take(np.flatnonzero(wanted))
+
+    def __add__(self, other: Self) -> Self:
+        pairs = zip(self._columns(), other._columns(), strict=True)
+        return type(self)(
+            *(a + b if isinstance(a, Ragged) else np.concatenate([a, b]) for a, b in pairs)
+        )

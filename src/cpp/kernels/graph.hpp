@@ -1,0 +1,139 @@
+// The state graph that every problem is turned into, and how resources grow along its arcs.
+//
+// A route is a path from state 0 to state 1. It carries a clock, a load and, between a fork and
+// the next join, a second clock. Times and loads are whole numbers held in doubles, so sums are
+// exact. Going backward, each resource is its upper limit negated: smaller is better in both
+// directions, and two halves fit together when each pair of values adds up to at most zero.
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cstdint>
+#include <limits>
+#include <span>
+#include <tuple>
+#include <utility>
+#include <vector>
+
+#include "stop.hpp"
+
+namespace fragvrp {
+
+constexpr double kInfinity = std::numeric_limits<double>::infinity();
+constexpr int kSource = 0, kSink = 1;
+constexpr int kForward = 0, kBackward = 1;
+
+// Thrown when a loop would pass the cap that Python gave it.
+struct Overflow : std::runtime_error {
+  using std::runtime_error::runtime_error;
+};
+
+// Rows of unequal length.
+struct Rows {
+  std::vector<int64_t> starts{0};
+  std::vector<int32_t> values;
+
+  size_t size() const { return starts.size() - 1; }
+  std::span<const int32_t> operator[](size_t row) const {
+    return {values.data() + starts[row], values.data() + starts[row + 1]};
+  }
+  void close_row() { starts.push_back(values.size()); }
+  void add(std::span<const int32_t> row) {
+    values.insert(values.end(), row.begin(), row.end());
+    close_row();
+  }
+};
+
+struct Resources {
+  double time, second, load;
+};
+
+inline bool fit(const Resources& a, const Resources& b) {
+  return a.time + b.time <= 0 && a.second + b.second <= 0 && a.load + b.load <= 0;
+}
+
+enum Kind : int8_t { kMove, kFork, kJoin, kForkBackward, kJoinBackward };
+
+// An arc as one direction sees it.
+struct Step {
+  double latest, duration, ready, load, cost;
+  int32_t arc, to;
+  int32_t first_request;
+  int16_t requests, origin, target;
+  Kind kind;
+  bool closes;
+
+  // The resource extension function. It needs `time <= latest`.
+  Resources apply(const Resources& r) const {
+    const double end = std::max(r.time + duration, ready), total = r.load + load;
+    switch (kind) {
+      case kMove:
+        return {end, r.second, total};
+      case kFork:
+        return {r.time, end, total};
+      case kJoin:
+        return {std::max(end, r.second), -kInfinity, total};
+      case kForkBackward:
+        return {std::max({r.time, r.second + duration, ready}), -kInfinity, total};
+      default:
+        return {end, r.time, total};
+    }
+  }
+  bool allows(const Resources& r) const {
+    return (kind == kForkBackward ? r.second : r.time) <= latest;
+  }
+};
+
+// The columns of the Python class StateGraph.
+struct GraphArrays {
+  int requests, vertices;
+  double opens, closes, capacity;
+  std::span<const double> to_join;
+  Rows served, covers;
+  std::span<const int32_t> tail, head, origin, target;
+  std::span<const int8_t> kind;
+  std::span<const bool> ends_fragment;
+  std::span<const double> cost, duration, ready, latest, load;
+};
+
+class Graph {
+ public:
+  // Works out each state's range of resources, and leaves out the arcs that no route can use.
+  Graph(GraphArrays arrays, Stop stop);
+
+  std::span<const Step> steps(int direction, int state) const {
+    const auto& first = first_[direction];
+    return {steps_[direction].data() + first[state], steps_[direction].data() + first[state + 1]};
+  }
+  // The arc must be usable.
+  const Step& step(int direction, int arc) const {
+    return steps_[direction][position_[direction][arc]];
+  }
+  std::span<const int32_t> covers(const Step& step) const {
+    return {covers_.values.data() + step.first_request, size_t(step.requests)};
+  }
+  bool usable(int arc) const { return position_[kForward][arc] >= 0; }
+  int states() const { return to_join.size(); }
+  int arcs() const { return covers_.size(); }
+
+  int requests, vertices, request_words;
+  std::array<Resources, 2> initial;
+  // The least of each resource on any path that reaches a state, by direction.
+  std::array<std::vector<Resources>, 2> least;
+  // A lower bound on the first clock's time until the next join; minus infinity with one clock.
+  std::vector<double> to_join;
+  // As bitsets, the requests that any route has served once it is in a state.
+  std::vector<uint64_t> served;
+  // By direction, the time after which no arc that covers a request can be taken.
+  std::array<std::vector<double>, 2> last_chance;
+
+ private:
+  void index(const GraphArrays& arrays, const std::vector<char>& alive, int direction);
+  void propagate(int direction, bool both, Stop stop);
+
+  Rows covers_;
+  std::array<std::vector<Step>, 2> steps_;
+  std::array<std::vector<int32_t>, 2> first_, position_;
+};
+
+}  // namespace fragvrp

@@ -1,0 +1,112 @@
+// The undominated labels of one pass, arranged to find those that complete a partial route.
+#pragma once
+
+#include <optional>
+
+#include "prices.hpp"
+
+namespace fragvrp {
+
+class Labels {
+ public:
+  Labels(const Prices& prices, int direction, double horizon)
+      : prices(prices), direction(direction), horizon(horizon) {}
+
+  // Takes the labels of the next state. They are split into groups by time, each sorted by cost.
+  void add_state(const std::vector<Word>& labels);
+
+  // Calls `found(label, total)` on each label of the state that completes `other` into a route
+  // whose reduced cost `total` is at most `limit`, until it returns true. `found` may lower the
+  // limit. Labels made without cuts give a lower bound on the total.
+  template <class Found>
+  bool complete(int state, const Word* other, const double& limit, Found found) const {
+    const Resources used = resources(other);
+    const double cost = other[kCost].real;
+    const int stride = prices.stride;
+    // The latest labels tend to be the cheapest, so start with the last group that fits.
+    int index = first_group_[state + 1] - 1;
+    while (index >= first_group_[state] && groups_[index].least_time + used.time > 0) --index;
+    for (; index >= first_group_[state]; --index) {
+      const Group& group = groups_[index];
+      if (cost + group.least_cost_so_far > limit) break;
+      const Word* end = words_.data() + group.end;
+      for (const Word* label = words_.data() + group.begin; label != end; label += stride) {
+        double total = cost + label[kCost].real;
+        if (total > limit) break;
+        if (!fit(used, resources(label)) || !prices.disjoint(label, other)) continue;
+        total +=
+            prices.cuts.meeting(label + prices.cut_slot, other + prices.cut_slot, limit - total);
+        if (total <= limit && found(label, total)) return true;
+      }
+    }
+    return false;
+  }
+  bool completes(int state, const Word* other, double limit) const {
+    return complete(state, other, limit, [](const Word*, double) { return true; });
+  }
+
+  std::span<const Word> at(int state) const {
+    if (first_group_[state] == first_group_[state + 1]) return {};
+    return {words_.data() + groups_[first_group_[state]].begin,
+            words_.data() + groups_[first_group_[state + 1] - 1].end};
+  }
+  double least_cost(int state) const { return least_cost_[state]; }
+  // Appends the arcs of a label's path, from its state back to its depot.
+  void trace(int id, std::vector<int32_t>& arcs) const {
+    for (; links[id].parent >= 0; id = links[id].parent) arcs.push_back(links[id].arc);
+  }
+
+  struct Link {
+    int32_t parent, arc, visits;
+  };
+  const Prices& prices;
+  const int direction;
+  const double horizon;  // no label is later than this
+  std::vector<Link> links;
+  // For each arc, the reduced cost of some completion within the limit; infinity if it has none.
+  std::vector<float> through;
+  int64_t work = 0;                // extensions and comparisons: a clock that repeats exactly
+  std::vector<int32_t> runaway;    // if not empty, the pass stopped at this endless path
+
+ private:
+  struct Group {
+    double least_time, least_cost_so_far;
+    size_t begin, end;
+  };
+  std::vector<Word> words_;
+  std::vector<Group> groups_;
+  std::vector<int32_t> first_group_{0};
+  std::vector<double> least_cost_;
+};
+
+// The first is exact. The second lets a label dominate whatever it remembers, so it may miss
+// routes. The third leaves the second clock out, so its labels serve as bounds only.
+enum Mode { kExact, kResourcesOnly, kOneClock };
+
+struct Pass {
+  int direction;
+  Mode mode;
+  double horizon;
+  // A label is dropped when the first of `bounds` that reaches its time cannot complete it within
+  // `limit`. The last of them must reach all times.
+  std::vector<const Labels*> bounds;
+  double limit;
+  int64_t max_labels;
+};
+
+Labels label(const Prices& prices, const Pass& pass, Stop stop);
+
+// Labels that serve as bounds only: they count load in whole units, and nothing else. There are
+// none if arcs lighter than one unit form long chains.
+std::optional<Labels> load_bounds(const Prices& prices, int direction, double unit, Stop stop);
+
+struct Routes {
+  Rows paths;
+  std::vector<double> reduced_costs;  // ascending
+};
+
+// The `count` best routes within `limit`, no two serving the same requests. The two horizons must
+// meet: the backward labels reach every time beyond the forward horizon.
+Routes join(const Labels& forward, const Labels& backward, double limit, int count, Stop stop);
+
+}  // namespace fragvrp

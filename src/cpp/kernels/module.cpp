@@ -1,0 +1,190 @@
+// The module fragvrp._kernels. Its stub, _kernels.pyi, describes each function.
+#include <nanobind/stl/optional.h>
+#include <nanobind/stl/vector.h>
+
+#include "convert.hpp"
+#include "onboard.hpp"
+#include "separation.hpp"
+
+using namespace fragvrp;
+using nb::handle;
+
+namespace {
+
+Lens lens_of(handle lens) {
+  return {nb::cast<const Labels*>(lens.attr("forward")),
+          nb::cast<const Labels*>(lens.attr("backward")), nb::cast<double>(lens.attr("gap"))};
+}
+
+std::vector<Lens> lenses_of(handle lenses) {
+  std::vector<Lens> result;
+  for (handle lens : lenses) result.push_back(lens_of(lens));
+  return result;
+}
+
+void bind_graphs(nb::module_& m) {
+  nb::class_<Graph>(m, "Graph")
+      .def("__init__",
+           [](Graph* self, handle graph, handle budget) {
+             GraphArrays arrays = graph_of(graph);
+             const Stop stop = stop_of(budget);
+             unlocked([&] { new (self) Graph(std::move(arrays), stop); });
+           })
+      .def("usable",
+           [](const Graph& graph) {
+             std::vector<uint8_t> flags(graph.arcs());
+             for (int arc = 0; arc < graph.arcs(); ++arc) flags[arc] = graph.usable(arc);
+             return array(std::move(flags));
+           })
+      .def("least", [](const Graph& graph, int direction) {
+        std::vector<double> times, loads;
+        for (const Resources& least : graph.least[direction]) {
+          times.push_back(least.time);
+          loads.push_back(least.load);
+        }
+        return nb::make_tuple(array(std::move(times)), array(std::move(loads)));
+      });
+
+  m.def("onboard_graph", [](int requests, double capacity, handle duration, handle earliest,
+                            handle latest, handle load, int64_t max_arcs, handle budget) {
+    const PickupsAndDeliveries instance{requests,
+                                        capacity,
+                                        view<double>(duration),
+                                        view<double>(earliest),
+                                        view<double>(latest),
+                                        view<double>(load)};
+    const Stop stop = stop_of(budget);
+    auto graph = unlocked([&] { return onboard_graph(instance, max_arcs, stop); });
+    return nb::make_tuple(array(std::move(graph.vertex)), ragged(std::move(graph.onboard)),
+                          array(std::move(graph.tail)), array(std::move(graph.head)));
+  });
+}
+
+void bind_labelling(nb::module_& m) {
+  nb::class_<Prices>(m, "Prices")
+      .def(
+          "__init__",
+          [](Prices* self, const Graph& graph, double cost_weight, handle requests, double fleet,
+             handle cuts, handle penalties, handle neighbourhoods) {
+            new (self) Prices(graph, cost_weight, view<double>(requests), fleet, cuts_of(cuts),
+                              view<double>(penalties), view<uint64_t>(neighbourhoods));
+          },
+          nb::keep_alive<1, 2>())
+      .def_ro("stride", &Prices::stride);
+
+  nb::class_<Labels>(m, "Labels")
+      .def("__len__", [](const Labels& labels) { return labels.links.size(); })
+      .def_ro("work", &Labels::work)
+      .def("through", [](const Labels& labels) { return array(labels.through); })
+      .def("runaway", [](const Labels& labels) { return array(labels.runaway); });
+
+  m.def(
+      "label",
+      [](const Prices& prices, int direction, int mode, double horizon,
+         std::vector<const Labels*> bounds, double limit, int64_t max_labels, handle budget) {
+        const Pass pass{direction, Mode(mode), horizon, bounds, limit, max_labels};
+        const Stop stop = stop_of(budget);
+        return unlocked([&] { return label(prices, pass, stop); });
+      },
+      nb::keep_alive<0, 1>());
+
+  m.def(
+      "load_bounds",
+      [](const Prices& prices, int direction, double unit, handle budget) {
+        const Stop stop = stop_of(budget);
+        return unlocked([&] { return load_bounds(prices, direction, unit, stop); });
+      },
+      nb::keep_alive<0, 1>());
+
+  m.def("join",
+        [](const Labels& forward, const Labels& backward, double limit, int count, handle budget) {
+          const Stop stop = stop_of(budget);
+          Routes routes = unlocked([&] { return join(forward, backward, limit, count, stop); });
+          return nb::make_tuple(ragged(std::move(routes.paths)),
+                                array(std::move(routes.reduced_costs)));
+        });
+}
+
+void bind_cuts(nb::module_& m) {
+  m.def("cut_coefficients",
+        [](const Graph& graph, handle cuts, handle paths, bool limited, handle budget) {
+          const Cuts table = cuts_of(cuts);
+          const Rows rows = rows_of(paths);
+          const Stop stop = stop_of(budget);
+          return ragged(
+              unlocked([&] { return cut_coefficients(graph, table, rows, limited, stop); }));
+        });
+
+  m.def("separate", [](int requests, handle columns, handle values, std::vector<int> sizes,
+                       double least_violation, int max_cuts, int max_per_request, handle budget) {
+    const Rows rows = rows_of(columns);
+    const auto weights = view<double>(values);
+    const Stop stop = stop_of(budget);
+    Violated found = unlocked([&] {
+      return separate(requests, rows, weights, sizes, least_violation, max_cuts, max_per_request,
+                      stop);
+    });
+    return nb::make_tuple(ragged(std::move(found.cuts.members)),
+                          ragged(std::move(found.cuts.numerators)),
+                          array(std::move(found.cuts.denominators)));
+  });
+
+  m.def("cut_memories", [](const Graph& graph, handle cuts, handle paths, bool by_edge) {
+    const Cuts table = cuts_of(cuts);
+    const Rows rows = rows_of(paths);
+    return ragged(unlocked([&] { return cut_memories(graph, table, rows, by_edge); }));
+  });
+}
+
+void bind_fragments(nb::module_& m) {
+  m.def("enumerate_fragments",
+        [](const Graph& graph, handle lenses, bool prune, int64_t max_fragments, handle budget) {
+          const auto all = lenses_of(lenses);
+          const Stop stop = stop_of(budget);
+          return columns(
+              unlocked([&] { return enumerate(graph, all, prune, max_fragments, stop); }));
+        });
+
+  m.def("start_ranges", [](handle lens, handle fragments, handle budget) {
+    const Lens one = lens_of(lens);
+    const Fragments all = fragments_of(fragments);
+    const Stop stop = stop_of(budget);
+    return array(unlocked([&] { return start_ranges(one, all, stop); }));
+  });
+
+  nb::class_<Absorber>(m, "Absorber")
+      .def(
+          "__init__",
+          [](Absorber* self, const Graph& graph, handle lenses, handle fragments, bool prune) {
+            auto all = lenses_of(lenses);
+            Fragments first = fragments_of(fragments);
+            unlocked([&] { new (self) Absorber(graph, std::move(all), std::move(first), prune); });
+          },
+          nb::keep_alive<1, 2>(), nb::keep_alive<1, 3>())
+      .def("__len__", &Absorber::size)
+      .def_ro("work", &Absorber::work)
+      .def("pairs", &Absorber::pairs)
+      .def("absorb",
+           [](Absorber& absorber, int node, int64_t max_increase, handle budget) {
+             const Stop stop = stop_of(budget);
+             return unlocked([&] { return absorber.absorb(node, max_increase, stop); });
+           })
+      .def("fragments", [](const Absorber& absorber, handle budget) {
+        const Stop stop = stop_of(budget);
+        return columns(unlocked([&] { return absorber.fragments(stop); }));
+      });
+}
+
+}  // namespace
+
+NB_MODULE(_kernels, m) {
+  // A solver thread that outlives its time limit may still hold objects when Python exits.
+  nb::set_leak_warnings(false);
+  const auto errors = nb::module_::import_("fragvrp.errors");
+  nb::exception<Interrupted>(m, "Interrupted", errors.attr("Stopped"));
+  nb::exception<Overflow>(m, "Overflow", errors.attr("TooLarge"));
+  bind_graphs(m);
+  bind_labelling(m);
+  bind_cuts(m);
+  bind_fragments(m);
+}

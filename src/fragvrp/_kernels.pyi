@@ -1,0 +1,133 @@
+"""The compiled loops. Each releases the GIL, and raises Interrupted once `budget.flag` is up."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fragvrp.arrays import Floats, Ints, Ragged
+from fragvrp.budget import Budget
+from fragvrp.errors import Stopped, TooLarge
+from fragvrp.fragments.fragments import Fragments
+from fragvrp.graph import StateGraph
+from fragvrp.master.cuts import Cuts
+from fragvrp.master.duals import Lens
+
+_Columns = tuple[Ints, Ints, Floats, Floats, Floats, Floats, Floats, Ragged]
+
+class Interrupted(Stopped): ...
+class Overflow(TooLarge): ...
+
+class Graph:
+    def __init__(self, graph: StateGraph, budget: Budget, /) -> None: ...
+    def usable(self) -> NDArray[np.uint8]:
+        """For each arc, whether the ranges of its states leave room for it."""
+
+    def least(self, direction: int, /) -> tuple[Floats, Floats]:
+        """Each state's least time and load; going backward, the greatest, negated."""
+
+class Prices:
+    def __init__(
+        self,
+        graph: Graph,
+        cost_weight: float,
+        requests: Floats,
+        fleet: float,
+        cuts: Cuts,
+        penalties: Floats,
+        neighbourhoods: NDArray[np.uint64],
+        /,
+    ) -> None: ...
+    @property
+    def stride(self) -> int:
+        """The size of a label, in words of eight bytes."""
+
+class Labels:
+    def __len__(self) -> int: ...
+    @property
+    def work(self) -> int:
+        """A count of extensions and comparisons: a measure of time that repeats exactly."""
+
+    def through(self) -> NDArray[np.float32]:
+        """For each arc, the reduced cost of some completion within the limit, or infinity."""
+
+    def runaway(self) -> Ints:
+        """If not empty, the pass is void: it stopped at this path, which cycles without end."""
+
+class Absorber:
+    def __init__(
+        self, graph: Graph, lenses: Sequence[Lens], fragments: Fragments, prune: bool, /
+    ) -> None: ...
+    def __len__(self) -> int: ...
+    @property
+    def work(self) -> int: ...
+    def pairs(self, node: int, /) -> int:
+        """How many pairs of fragments meet at a node."""
+
+    def absorb(self, node: int, max_increase: int, budget: Budget, /) -> bool:
+        """Replace the fragments at a node by their joins, unless that adds too many."""
+
+    def fragments(self, budget: Budget, /) -> _Columns: ...
+
+def onboard_graph(
+    requests: int,
+    capacity: float,
+    duration: Floats,
+    earliest: Floats,
+    latest: Floats,
+    load: Floats,
+    max_arcs: int,
+    budget: Budget,
+    /,
+) -> tuple[Ints, Ragged, Ints, Ints]:
+    """Each state's vertex and requests on board, then each arc's tail and head."""
+
+def label(
+    prices: Prices,
+    direction: int,
+    mode: int,
+    horizon: float,
+    bounds: Sequence[Labels],
+    limit: float,
+    max_labels: int,
+    budget: Budget,
+    /,
+) -> Labels:
+    """The undominated labels up to a time that `bounds` can complete within `limit`."""
+
+def load_bounds(prices: Prices, direction: int, unit: float, budget: Budget, /) -> Labels | None:
+    """Completion bounds that count load in whole units, and nothing else."""
+
+def join(
+    forward: Labels, backward: Labels, limit: float, count: int, budget: Budget, /
+) -> tuple[Ragged, Floats]:
+    """The paths and reduced costs of the best routes within `limit`, best first."""
+
+def cut_coefficients(
+    graph: Graph, cuts: Cuts, paths: Ragged, limited: bool, budget: Budget, /
+) -> Ragged:
+    """For each path, its cuts, each standing once for every unit of its coefficient."""
+
+def separate(
+    requests: int,
+    columns: Ragged,
+    values: Floats,
+    sizes: Sequence[int],
+    least_violation: float,
+    max_cuts: int,
+    max_per_request: int,
+    budget: Budget,
+    /,
+) -> tuple[Ragged, Ragged, Ints]:
+    """The members, numerators and denominators of violated rank-1 cuts."""
+
+def cut_memories(graph: Graph, cuts: Cuts, paths: Ragged, by_edge: bool, /) -> Ragged:
+    """For each cut, a small memory under which the paths keep their full coefficients."""
+
+def enumerate_fragments(
+    graph: Graph, lenses: Sequence[Lens], prune: bool, max_fragments: int, budget: Budget, /
+) -> _Columns:
+    """The fragments that pass every lens; if `prune`, without dominated ones."""
+
+def start_ranges(lens: Lens, fragments: Fragments, budget: Budget, /) -> Floats:
+    """Five numbers a fragment: its least reduced cost, then its ranges of time and of load."""

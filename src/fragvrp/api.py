@@ -1,0 +1,40 @@
+"""`fragvrp.solve`: the four stages in a row, under one budget."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import asdict
+from typing import Any
+
+from fragvrp.algorithm import absorb_nodes, leverage, solve_network, solve_root
+from fragvrp.errors import InputError
+from fragvrp.problems.base import Instance
+from fragvrp.record import result_of
+from fragvrp.result import Result
+from fragvrp.run import Run
+from fragvrp.settings import Settings
+from fragvrp.watch import budget_for, supervise
+
+
+def solve(
+    instance: Instance,
+    settings: Settings | None = None,
+    *,
+    progress: Callable[[str], None] | None = None,
+    **overrides: Any,
+) -> Result:
+    """Solve an instance to proven optimality, or as far as the limits allow.
+
+    Keywords are the fields of `Settings`, and override `settings`. `progress` gets a line of text
+    at each step. At a limit, on Ctrl-C and on a solver's failure, the result holds the best
+    solution and bound so far, and its `reason` says what happened.
+    """
+    if not isinstance(instance, Instance):
+        raise InputError("solve needs an instance: get one from fragvrp.read")
+    if settings is not None and not isinstance(settings, Settings):
+        raise InputError("settings must be a fragvrp.Settings; or give them as keywords")
+    settings = Settings.of(asdict(settings or Settings()) | overrides)
+    run = Run(instance, settings, budget_for(settings), progress)
+    run.say(f"variant {settings.variant}, MIP solver {run.solver.name} {run.solver.version}")
+    supervise(run, lambda: solve_network(run, absorb_nodes(run, leverage(run, solve_root(run)))))
+    return result_of(run)

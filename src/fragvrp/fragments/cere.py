@@ -1,0 +1,45 @@
+"""Column enumeration for row elimination (Section 3.4)."""
+
+from __future__ import annotations
+
+import heapq
+import math
+from collections.abc import Sequence
+
+from fragvrp import _kernels
+from fragvrp.arrays import Ints
+from fragvrp.budget import Budget
+from fragvrp.fragments.fragments import Fragments
+from fragvrp.fragments.leveraging import max_fragments
+from fragvrp.master.duals import Lens
+
+
+def absorb(
+    fragments: Fragments,
+    lenses: Sequence[Lens],
+    nodes: Ints,
+    max_increase: float,
+    budget: Budget,
+    *,
+    max_size: float = math.inf,
+    give_up: bool = False,
+    drop_dominated: bool = True,
+) -> Fragments:
+    """Try each node once, the one where the fewest pairs of fragments meet first.
+
+    A route passes a node by one fragment that ends there and one that starts there, so their joins
+    can replace both, and FL tests each join. A node stays if that would add more than
+    `max_increase` fragments, or make more than `max_size`; if `give_up`, so do all after it.
+    """
+    absorber = _kernels.Absorber(lenses[0].graph.kernel, lenses, fragments, drop_dominated)
+    max_size = min(max_size, max_fragments(budget))
+    queue = sorted((absorber.pairs(node), node) for node in nodes.tolist())
+    while queue:
+        pairs, node = heapq.heappop(queue)
+        if (now := absorber.pairs(node)) > pairs:
+            heapq.heappush(queue, (now, node))
+            continue
+        allowed = int(min(max_increase, max(0, max_size - len(absorber))))
+        if not absorber.absorb(node, allowed, budget) and give_up:
+            break
+    return Fragments(*absorber.fragments(budget))

@@ -1,0 +1,94 @@
+"""Dual solutions of the route formulation, and the bounds that they prove."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from fragvrp import _kernels
+from fragvrp.arrays import Bools, Floats
+from fragvrp.graph import StateGraph
+from fragvrp.master.cuts import Cuts
+from fragvrp.master.neighbourhoods import packed
+
+# More than rounding can add to one route's reduced cost, in the engine's units of cost.
+ROUNDING = 1e-7
+
+
+@dataclass(frozen=True)
+class Fleet:
+    least: int
+    most: int
+
+
+@dataclass(frozen=True)
+class Duals:
+    """A route's reduced cost is its weighted cost, less its duals, plus its cuts' penalties."""
+
+    cost_weight: float
+    requests: Floats
+    fleet: float
+    cuts: Cuts
+    penalties: Floats  # at least zero
+    remembers: Bools  # the ng-memory under which routes were priced
+
+    def without_cuts(self) -> Duals:
+        """No route's reduced cost is higher under these."""
+        return replace(self, cuts=Cuts.none(), penalties=np.zeros(0))
+
+    def prices(self, graph: StateGraph) -> _kernels.Prices:
+        return _kernels.Prices(
+            graph.kernel,
+            self.cost_weight,
+            self.requests,
+            self.fleet,
+            self.cuts,
+            self.penalties,
+            packed(self.remembers),
+        )
+
+    @property
+    def worth(self) -> float:
+        """The dual objective, but for the fleet row."""
+        return float(self.requests.sum() - self.penalties @ self.cuts.limits)
+
+
+@dataclass(frozen=True)
+class Bound:
+    """Duals under which no route has a negative reduced cost, as exact pricing has shown.
+
+    Every solution's objective is at least `value` plus the reduced costs of its routes (Theorem 2).
+    """
+
+    value: float
+    duals: Duals
+
+    @staticmethod
+    def on_cost(duals: Duals, least_reduced_cost: float, fleet: Fleet) -> Bound:
+        """Any duals price out once the fleet's dual has taken up the least reduced cost."""
+        shifted = duals.fleet + least_reduced_cost - ROUNDING
+        value = duals.worth + min(fleet.least * shifted, fleet.most * shifted)
+        return Bound(value, replace(duals, fleet=shifted))
+
+    @staticmethod
+    def on_fleet(duals: Duals, least_reduced_cost: float, route_cost: float) -> Bound:
+        """Farley's bound, for routes that all cost the same: scale the duals until they price out."""
+        factor = route_cost / max(route_cost, ROUNDING - duals.fleet - least_reduced_cost)
+        scaled = replace(
+            duals,
+            requests=factor * duals.requests,
+            fleet=-route_cost,
+            penalties=factor * duals.penalties,
+        )
+        return Bound(scaled.worth, scaled)
+
+
+@dataclass(frozen=True)
+class Lens:
+    """Labels that bound the reduced cost of any route through a fragment, if it is within `gap`."""
+
+    graph: StateGraph
+    forward: _kernels.Labels
+    backward: _kernels.Labels
+    gap: float

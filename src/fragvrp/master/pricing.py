@@ -1,0 +1,129 @@
+"""The pricing problem, in levels from cheap to exact, and the labels that FL needs."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+
+import numpy as np
+
+from fragvrp import _kernels
+from fragvrp._kernels import Labels
+from fragvrp.arrays import Floats, Ragged
+from fragvrp.budget import Budget
+from fragvrp.errors import SolverError
+from fragvrp.graph import BACKWARD, FORWARD, StateGraph
+from fragvrp.master.duals import ROUNDING, Bound, Duals, Lens
+from fragvrp.master.neighbourhoods import forbid_cycles
+
+# RESOURCES_ONLY lets a label dominate whatever it remembers, so it may miss routes. ONE_CLOCK
+# leaves the second clock out, so its labels serve as completion bounds only.
+EXACT, RESOURCES_ONLY, ONE_CLOCK = range(3)
+MAX_LABELS = 200_000_000
+MAX_LOAD_LEVELS = 64
+THREAD_WORK = 1_000_000  # less than this is not worth a second thread
+
+
+class Runaway(SolverError):
+    """Labels went round a cycle that takes next to no time. The ng-memory must forbid it."""
+
+    def __init__(self, graph: StateGraph, paths: Ragged) -> None:
+        super().__init__("labelling met a cycle without end")
+        self.graph, self.paths = graph, paths
+
+
+class Labeller:
+    """Runs the passes of labelling, and keeps the two directions in balance."""
+
+    def __init__(self, budget: Budget, threads: int = 1, middle: float = 0.5) -> None:
+        self.budget, self.threads = budget, threads
+        self.middle = middle  # where the directions meet, as a share of the day
+        self.work = self._last_work = 0
+        self._cycles_without_memory = False
+
+    def price(self, graph: StateGraph, duals: Duals, mode: int, count: int) -> tuple[Ragged, Floats]:
+        """Routes of negative reduced cost, and those costs. With EXACT, the best is among them."""
+        prices, middle = duals.prices(graph), self._middle(graph)
+        ahead, behind = self._bounds(graph, duals, 0.0) if graph.has_forks else ([], [])
+        forward, backward = self._both(
+            lambda: self._label(graph, prices, FORWARD, mode, behind, 0.0, middle),
+            lambda: self._label(graph, prices, BACKWARD, mode, ahead, 0.0, -middle - 1),
+        )
+        self._last_work = forward.work + backward.work + 1
+        lead = (forward.work - backward.work) / self._last_work
+        self.middle = min(0.95, max(0.05, self.middle - 0.05 * lead))
+        return _kernels.join(forward, backward, 0.0, count, self.budget)
+
+    def lens(self, graph: StateGraph, bound: Bound, cutoff: float) -> Lens:
+        """All forward and backward labels that the routes of a solution within the cutoff need."""
+        duals, gap = bound.duals, cutoff - bound.value + 10 * ROUNDING
+        while True:
+            try:
+                return Lens(graph, *self._within(graph, duals, gap), gap)
+            except Runaway as runaway:  # more memory only raises reduced costs
+                grown = forbid_cycles(duals.remembers, graph, runaway.paths, math.inf)
+                duals = replace(duals, remembers=grown)
+
+    def _within(self, graph: StateGraph, duals: Duals, gap: float) -> tuple[Labels, Labels]:
+        """Each pass is pruned by the best completions known by then. Labels of different states
+        never dominate one another, so none is lost that a fragment could join.
+        """
+        prices = duals.prices(graph)
+        ahead, behind = self._bounds(graph, duals, gap)
+        if len(duals.cuts):
+            late = -self._middle(graph) - 1
+            behind.insert(0, self._label(graph, prices, BACKWARD, EXACT, ahead, gap, late))
+        forward = self._label(graph, prices, FORWARD, EXACT, behind, gap)
+        del ahead, behind
+        return forward, self._label(graph, prices, BACKWARD, EXACT, [forward], gap)
+
+    def _bounds(
+        self, graph: StateGraph, duals: Duals, limit: float
+    ) -> tuple[list[Labels], list[Labels]]:
+        """Forward and backward labels of a relaxation with no cuts, and at best no memory."""
+        loose = duals.without_cuts()
+        if graph.has_forks and not self._cycles_without_memory:
+            loose = replace(loose, remembers=np.zeros_like(duals.remembers))
+        prices = loose.prices(graph)
+        first = None
+        if graph.has_forks and graph.capacity < MAX_LOAD_LEVELS * graph.lightest:
+            first = _kernels.load_bounds(prices, FORWARD, graph.lightest, self.budget)
+        rough = [] if first is None else [first]
+        try:
+            behind = [self._label(graph, prices, BACKWARD, ONE_CLOCK, rough, limit)]
+            return [self._label(graph, prices, FORWARD, ONE_CLOCK, behind, limit)], behind
+        except Runaway:
+            if loose.remembers is duals.remembers:
+                raise
+            self._cycles_without_memory = True
+            return self._bounds(graph, duals, limit)
+
+    def _middle(self, graph: StateGraph) -> float:
+        first, last = graph.busy_times
+        return float(np.floor(first + self.middle * (last - first)))
+
+    def _both(self, first: Callable[[], Labels], second: Callable[[], Labels]) -> tuple[Labels, Labels]:
+        if self.threads == 1 or self._last_work < THREAD_WORK:
+            return first(), second()
+        with ThreadPoolExecutor(1) as pool:
+            pending = pool.submit(second)
+            return first(), pending.result()
+
+    def _label(
+        self,
+        graph: StateGraph,
+        prices: _kernels.Prices,
+        direction: int,
+        mode: int,
+        bounds: Sequence[Labels],
+        limit: float,
+        horizon: float = math.inf,
+    ) -> Labels:
+        cap = int(min(MAX_LABELS, self.budget.memory / (40 * prices.stride)))
+        labels = _kernels.label(prices, direction, mode, horizon, bounds, limit, cap, self.budget)
+        self.work += labels.work
+        if len(path := labels.runaway()):
+            raise Runaway(graph, Ragged.of([path]))
+        return labels

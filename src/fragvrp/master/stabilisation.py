@@ -1,0 +1,51 @@
+"""Dual stabilisation by the box step method.
+
+The duals are kept in a box around the best point so far. Labelling is cheap near the optimal duals
+and very dear far from them, so this saves more than iterations. The box only guides the search:
+bounds come from pricing alone, and column generation ends only when no side of the box binds.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from fragvrp.arrays import Floats
+from fragvrp.errors import SolverError
+
+import os
+FIRST_WIDTH, LATER_WIDTH = float(os.environ.get("W",0.2)), float(os.environ.get("W2",0.1))  # as shares of a typical dual
+MAX_GROWTH = 1e12
+
+
+@dataclass(frozen=True)
+class Box:
+    centre: Floats  # the requests' duals, then the fleet's
+    unit: Floats
+    width: float = FIRST_WIDTH
+    value: float = -math.inf  # the Lagrangian bound at the centre, or an estimate of it
+
+    @staticmethod
+    def even(total: float, requests: int, vehicles: int) -> Box:
+        """Around duals that share an objective of `total` equally."""
+        shares = np.full(requests, total / requests)
+        return Box(np.append(shares, 0.0), np.append(shares, total / vehicles))
+
+    @property
+    def sides(self) -> tuple[Floats, Floats]:
+        return self.centre - self.width * self.unit, self.centre + self.width * self.unit
+
+    def after(self, point: Floats, value: float, *, stuck: bool) -> Box:
+        """Move to a better point. If the box was all that held the duals back, widen it too."""
+        if self.width > MAX_GROWTH:
+            raise SolverError("the master problem is neither feasible nor provably infeasible")
+        if not stuck and value <= self.value:
+            return self
+        width = 2 * self.width if stuck else self.width
+        return replace(self, centre=point[: len(self.centre)], width=width, value=value)
+
+    def settled(self) -> Box:
+        """The box for the next solve, which starts from an optimum."""
+        return replace(self, width=LATER_WIDTH)

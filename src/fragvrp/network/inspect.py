@@ -1,0 +1,104 @@
+"""How chosen paths run through a small instance's network, in the instance's own units."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from fragvrp.budget import Budget
+from fragvrp.errors import InputError
+from fragvrp.fragments.fragments import Fragments
+from fragvrp.fragments.leveraging import enumerate_fragments, start_ranges
+from fragvrp.graph import SOURCE, StateGraph
+from fragvrp.network.grid import TIME, Grid
+from fragvrp.network.network import Network
+from fragvrp.problems.base import Instance
+from fragvrp.problems.rules import rules_of
+
+Node = tuple[int, tuple[int, ...]]  # a vertex, and the vertices that the vehicle must still visit
+
+
+@dataclass(frozen=True)
+class Step:
+    """One resourced fragment of a chain."""
+
+    stops: tuple[int, ...]
+    start_node: Node
+    end_node: Node
+    start_copies: tuple[float, ...]
+    end_copies: tuple[float, ...]
+    leaves: float  # the copy that it leaves
+    arrives: float  # its true end, from that copy
+    rounded: float  # the copy where it ends
+    latest: float
+    true_start: float  # the vehicle's real times along the chain
+    true_end: float
+
+
+def describe(instance: Instance) -> list[tuple[tuple[int, ...], Node, Node]]:
+    """The stops, first node and last node of every fragment, before FL."""
+    graph = rules_of(instance).state_graph(instance, Budget())
+    return _described(graph, enumerate_fragments(graph, [], Budget(), drop_dominated=False))
+
+
+def _described(graph: StateGraph, fragments: Fragments) -> list[tuple[tuple[int, ...], Node, Node]]:
+    # A request's last vertex lies this far beyond its first; zero if it has but one.
+    offset = graph.vertices - 2 - graph.requests
+
+    def node(vertex: int, state: int) -> Node:
+        return vertex, tuple((graph.served[state] + 1 + offset).tolist()) if offset else ()
+
+    stops = [graph.route(fragments.paths[f]).stops for f in range(len(fragments))]
+    ends = zip(stops, fragments.start, fragments.end, strict=True)
+    return [(path, node(path[0], start), node(path[-1], end)) for path, start, end in ends]
+
+
+def trace(
+    instance: Instance,
+    paths: Sequence[Sequence[int]],
+    extra_times: Mapping[Node, Sequence[float]],
+) -> list[list[Step]]:
+    """The earliest chain that represents each path, in the network of Property 1 and `extra_times`."""
+    budget = Budget()
+    graph = rules_of(instance).state_graph(instance, budget)
+    fragments = enumerate_fragments(graph, [], budget, drop_dominated=False)
+    described = _described(graph, fragments)
+    grid = Grid(graph, (math.inf, math.inf))
+    for (_, node, _), state in zip(described, fragments.start.tolist(), strict=True):
+        for time in extra_times.get(node, ()):
+            grid.add(TIME, state, round(time * graph.ticks_per_time))
+    network = Network.build(fragments, start_ranges(graph, fragments, None, budget), grid)
+    axis, spans = network.axes[TIME], network.spans[TIME]
+
+    def real(ticks: float) -> float:
+        return float(f"{ticks / graph.ticks_per_time:.11g}")
+
+    def copies(state: int) -> tuple[float, ...]:
+        return tuple(map(real, axis.values[axis.first[state] : axis.first[state + 1]]))
+
+    def end_of(fragment: int, time: float) -> float:
+        return float(max(time + fragments.duration[fragment], fragments.ready[fragment]))
+
+    def chain(path: tuple[int, ...]) -> list[Step]:
+        steps, state, point, time = [], SOURCE, 0, graph.opens
+        while len(path) > 1:
+            for column in np.flatnonzero((spans.first <= point) & (point <= spans.last)):
+                fragment = network.fragment[column]
+                stops, first, last = described[fragment]
+                if path[: len(stops)] == stops:
+                    break
+            else:
+                raise InputError(f"no chain in this network goes on along {path}")
+            leaves, end, point = axis.values[point], fragments.end[fragment], spans.end[column]
+            times = leaves, end_of(fragment, leaves), axis.values[point], fragments.latest[fragment]
+            true_times = time, end_of(fragment, time)
+            steps.append(
+                Step(stops, first, last, copies(state), copies(end), *map(real, times + true_times))
+            )
+            state, time, path = end, true_times[1], path[len(stops) - 1 :]
+        return steps
+
+    return [chain(tuple(path)) for path in paths]

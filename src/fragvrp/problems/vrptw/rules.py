@@ -1,0 +1,75 @@
+"""The VRPTW's extension rule: a state is a vertex, and each edge is a fragment."""
+
+import math
+
+import numpy as np
+
+from fragvrp.arrays import Ragged
+from fragvrp.budget import Budget
+from fragvrp.graph import MOVE, SINK, SOURCE, Arcs, StateGraph
+from fragvrp.problems.rules import Rules, vehicles_to_carry
+from fragvrp.problems.ticks import Ticks
+from fragvrp.problems.vrptw.heuristic import search
+from fragvrp.problems.vrptw.instance import VRPTW
+from fragvrp.settings import CUT_SIZES, Parameters
+
+
+def state_graph(instance: VRPTW, budget: Budget) -> StateGraph:
+    n = instance.requests
+    steps = instance.travel.max(axis=1) + instance.service
+    clock = Ticks.covering(steps, instance.latest, instance.latest[-1], instance.earliest.max())
+    scale = Ticks.covering(instance.load, [], instance.capacity)
+    earliest, latest = clock.of(instance.earliest), clock.limit(instance.latest)
+    duration = clock.of(instance.travel) + clock.of(instance.service)[:, None]
+
+    possible = (earliest[:, None] + duration <= latest) & ~np.eye(n + 2, dtype=bool)
+    possible[:, 0] = possible[-1] = possible[0, -1] = False
+    origin, target = np.nonzero(possible)
+    state = np.array([SOURCE, *range(2, n + 2), SINK])
+    arcs = Arcs.of(
+        Ragged.from_lengths((target <= n).astype(np.int64), (target[target <= n] - 1).astype(np.int32)),
+        tail=state[origin],
+        head=state[target],
+        origin=origin,
+        target=target,
+        kind=MOVE,
+        ends_fragment=True,
+        cost=instance.travel[origin, target],
+        duration=duration[origin, target],
+        ready=np.where(target <= n, earliest[target], 0),
+        latest=latest[target] - duration[origin, target],
+        load=scale.of(instance.load)[target],
+    )
+    return StateGraph(
+        requests=n,
+        vertices=n + 2,
+        opens=float(earliest[0]),
+        closes=float(latest[-1]),
+        capacity=float(scale.limit(instance.capacity)),
+        ticks_per_time=clock.per_unit,
+        load_step=math.inf,
+        to_join=np.full(n + 2, -math.inf),
+        served=Ragged.of([[], [], *([request] for request in range(n))]),
+        arcs=arcs,
+        ids=np.arange(len(arcs)),
+    )
+
+
+RULES = Rules(
+    state_graph=state_graph,
+    search=search,
+    search_effort=200,
+    least_vehicles=lambda instance: vehicles_to_carry(instance.load, instance.capacity),
+    fewest_vehicles_first=False,
+    memory_by_edge=True,
+    # The paper has none for this problem; these follow its PDPTW's.
+    parameters=Parameters(
+        psi=10.0,
+        psi_fewer_vehicles=10.0,
+        cut_rounds=math.inf,
+        cut_sizes=CUT_SIZES,
+        max_increase=500,
+        max_increase_second=6000,
+        time_step=5.0,
+    ),
+)

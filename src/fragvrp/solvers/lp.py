@@ -1,0 +1,113 @@
+"""A linear program that changes between solves, kept warm in HiGHS."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from itertools import compress
+from typing import Any
+
+import highspy
+import numpy as np
+from scipy.sparse import csr_array
+
+from fragvrp.arrays import Bools, Floats, Indices
+from fragvrp.budget import Budget
+from fragvrp.errors import SolverError
+
+_DUAL, _PRIMAL = 1, 4
+
+
+@dataclass(frozen=True)
+class Solution:
+    """No proof rests on this being optimal: bounds are worked out afresh from the duals."""
+
+    value: float
+    values: Floats
+    duals: Floats
+    reduced_costs: Floats
+    activities: Floats
+
+
+class LinearProgram:
+    """Minimise over columns that are at least zero. The caller keeps it feasible."""
+
+    def __init__(self, lower: Floats, upper: Floats) -> None:
+        self._highs = highspy.Highs()
+        options = {"output_flag": False, "threads": 1, "presolve": "off", "solver": "simplex"}
+        for name, value in options.items():
+            self._highs.setOptionValue(name, value)
+        self.iterations = 0
+        self._strategy = _DUAL
+        self.add_rows(lower, upper, csr_array((len(lower), 0)))
+
+    def add_columns(self, cost: Floats, entries: csr_array) -> None:
+        """`entries` has one row for each new column."""
+        bounds = np.zeros(len(cost)), np.full(len(cost), math.inf)
+        self._require(self._highs.addCols(len(cost), cost, *bounds, *_parts(entries)))
+
+    def add_rows(self, lower: Floats, upper: Floats, entries: csr_array) -> None:
+        self._require(self._highs.addRows(len(lower), lower, upper, *_parts(entries)))
+        self._strategy = _DUAL
+
+    def delete_columns(self, columns: Indices) -> None:
+        self._require(self._highs.deleteCols(len(columns), columns.astype(np.int32)))
+
+    def delete_rows(self, rows: Indices) -> None:
+        self._require(self._highs.deleteRows(len(rows), rows.astype(np.int32)))
+
+    def set_costs(self, columns: Indices, cost: Floats) -> None:
+        self._require(self._highs.changeColsCost(len(columns), columns.astype(np.int32), cost))
+
+    def set_upper(self, columns: Indices, upper: float) -> None:
+        bounds = np.zeros(len(columns)), np.full(len(columns), upper)
+        self._require(self._highs.changeColsBounds(len(columns), columns.astype(np.int32), *bounds))
+        self._strategy = _DUAL
+
+    def set_row(self, row: int, lower: float, upper: float) -> None:
+        self._require(self._highs.changeRowBounds(row, lower, upper))
+        self._strategy = _DUAL
+
+    def basis(self) -> Any:
+        return self._highs.getBasis()
+
+    def start_from(self, basis: Any, kept: Bools | None = None) -> None:
+        """Take the basis of an LP with the same rows, of whose columns this has those `kept`."""
+        if kept is not None:
+            basis.col_status = list(compress(basis.col_status, kept))
+            basis.alien = True
+        if basis.valid:
+            self._highs.setBasis(basis)
+        self._strategy = _DUAL
+
+    def solve(self, budget: Budget) -> Solution:
+        """Start from the last basis; should that fail, start afresh."""
+        highs = self._highs
+        for strategy in (self._strategy, _DUAL, _PRIMAL):
+            budget.check()
+            highs.setOptionValue("simplex_strategy", strategy)
+            highs.setOptionValue("time_limit", highs.getRunTime() + budget.remaining())
+            highs.run()
+            self.iterations += max(0, highs.getInfo().simplex_iteration_count)
+            if (status := highs.getModelStatus()) == highspy.HighsModelStatus.kOptimal:
+                break
+            highs.clearSolver()
+        else:
+            budget.check()
+            raise SolverError(f"HiGHS could not solve an LP: {highs.modelStatusToString(status)}")
+        self._strategy = _PRIMAL
+        found = highs.getSolution()
+        parts = [np.array(p) for p in (found.col_value, found.row_dual, found.col_dual, found.row_value)]
+        if not all(np.isfinite(part).all() for part in parts):
+            raise SolverError("HiGHS gave an LP solution that is not finite")
+        return Solution(highs.getObjectiveValue(), *parts)
+
+    @staticmethod
+    def _require(status: object) -> None:
+        if status == highspy.HighsStatus.kError:
+            raise SolverError("HiGHS refused a change to an LP")
+
+
+def _parts(entries: csr_array) -> tuple[object, ...]:
+    starts, indices = entries.indptr[:-1].astype(np.int32), entries.indices.astype(np.int32)
+    return len(indices), starts, indices, entries.data
