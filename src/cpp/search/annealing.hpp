@@ -45,13 +45,13 @@ class Annealing {
   enum Order { kRandom, kHeavy, kFar, kNear, kEarly, kLate, kPrice };
 
   // Temperatures and prices are in units of the mean cost of a visit.
-  static constexpr double kFirstHeat = 1.2, kLastHeat = 0.025, kFleetHeat = 0.7;
+  static constexpr double kFirstHeat = 1.2, kLastHeat = 0.025, kFleetHeat = 1;
   struct Pricing {
     double first;
     double rise;   // for each iteration of absence
     double decay;  // a factor for each period
   };
-  static constexpr Pricing kFleetPricing{3, 0.02, 0.997}, kCostPricing{1.5, 0.002, 0.995};
+  static constexpr Pricing kFleetPricing{3, 0.01, 0.997}, kCostPricing{1.5, 0.002, 0.995};
   static constexpr int kPeriod = 100;  // iterations
   static constexpr double kBlinkRate = 0.03;
 
@@ -144,7 +144,7 @@ class Annealing {
       prices_[request] += rise * unit_;
       threshold += prices_[request];
     }
-    ruin_();
+    ruin_(/*deep=*/goal != Goal::kLessCost && random_.chance(0.8));
     if (!recreate(threshold, goal)) return plan_.revert();
     plan_.commit();
     if (plan_.absent().empty() && beats_best(plan_.vehicles(), plan_.cost())) {

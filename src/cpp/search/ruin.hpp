@@ -16,7 +16,8 @@ class Ruin {
   Ruin(const Model& model, Plan<Model>& plan, Random& random)
       : model_(model), plan_(plan), random_(random), neighbours_(model.end_depot()) {}
 
-  void operator()() {
+  // A `deep` ruin takes out more, as squeezing requests into a smaller fleet needs.
+  void operator()(bool deep) {
     if (plan_.vehicles() == 0) return;
     const auto& absent = plan_.absent();
     const int seed = !absent.empty() && random_.chance(0.5)
@@ -25,7 +26,7 @@ class Ruin {
     if (Model::kHasRoles && random_.chance(kTradeRate) && trade(seed)) return;
 
     const bool crosses = random_.chance(kCrossRate);
-    const Size size = random_.chance(0.5) ? kSmall : kLarge;
+    const Size size = deep ? kDeep : random_.chance(0.5) ? kSmall : kLarge;
     const double longest = std::min(size.longest, (model_.end_depot() - 1.0) / plan_.vehicles());
     const double most_strings = std::max(2.0, 4 * size.mean_total / (1 + longest) - 1);
     const size_t strings = crosses ? 2 : static_cast<size_t>(1 + random_.unit() * most_strings);
@@ -47,7 +48,7 @@ class Ruin {
   struct Size {
     double longest, mean_total;
   };
-  static constexpr Size kSmall{3, 5}, kLarge{10, 10};
+  static constexpr Size kSmall{3, 5}, kLarge{10, 10}, kDeep{10, 15};
   static constexpr double kTradeRate = 0.3, kCrossRate = 0.3, kSimultaneousRate = 0.3;
   static constexpr size_t kNeighbours = 100, kTradePartners = 12;
   static constexpr int kMostSpared = 10, kLongestAtJoin = 4;
