@@ -88,7 +88,7 @@ class Labeller:
             loose = replace(loose, remembers=np.zeros_like(duals.remembers))
         prices = loose.prices(graph)
         first = None
-        if graph.has_forks and graph.capacity < MAX_LOAD_LEVELS * graph.lightest:
+        if graph.has_forks and graph.capacity < MAX_LOAD_LEVELS * graph.lightest < math.inf:
             first = _kernels.load_bounds(prices, FORWARD, graph.lightest, self.budget)
         rough = [] if first is None else [first]
         try:

@@ -11,7 +11,7 @@ from fragvrp.arrays import Floats, Indices, Ints, ranges
 from fragvrp.graph import SINK, SOURCE, StateGraph
 
 TIME, LOAD = 0, 1
-MAX_STEPS = 200  # copies of one node along one resource, before any refinement
+MAX_STEPS = 40  # copies of one node along one resource, before any refinement
 
 
 @dataclass(frozen=True)
