@@ -5,7 +5,6 @@ import json
 import os
 import re
 import shutil
-import signal
 import subprocess
 import sys
 import time
@@ -16,7 +15,6 @@ import yaml
 
 from artifact.machine import cores_present
 from artifact.paths import ROOT
-from artifact.stage import discard_if_interrupted
 
 ODD = "=a <b>&c_d 5% {e}'$(f)"
 PARTS = ("workflow", "profiles", "generators", "instances", "src", "paper_results/published")
@@ -131,18 +129,3 @@ def test_a_killed_study_resumes_and_a_failed_job_spares_the_others(tmp_path):
     assert "error: damaged.txt" in said
     assert root.stat().st_mtime_ns == written
     assert json.loads(project.files("records/*/*/good-*")[0].read_text())["status"] == "optimal"
-
-
-def test_an_interrupted_stage_is_not_kept(tmp_path):
-    def stage_that_survives_a_signal():
-        with discard_if_interrupted(tmp_path / "stage"):
-            signal.raise_signal(signal.SIGTERM)
-            (tmp_path / "stage").touch()
-
-    before = signal.signal(signal.SIGTERM, lambda *_: None)
-    try:
-        with pytest.raises(SystemExit, match="130"):
-            stage_that_survives_a_signal()
-    finally:
-        signal.signal(signal.SIGTERM, before)
-    assert not (tmp_path / "stage").exists()

@@ -19,7 +19,8 @@ CHAINS = {
     "(a) A chain that represents a route": (0, 1, 4, 2, 3, 5, 6, 7),
     "(b) A chain that represents an infeasible path": (0, 1, 4, 3, 2, 5, 6, 7),
 }
-EXTRA_COPIES = {(2, (5,)): [90.0]}  # beyond each node's earliest, as in Section 3.1.5
+# Beyond the earliest copy of each node, as in the paper.
+EXTRA_COPIES: dict[tuple[int, tuple[int, ...]], list[float]] = {(2, (5,)): [90.0]}
 TIMES = ("leaves", "arrives", "rounded", "latest", "true_start", "true_end")
 ENDS = [f"{end}_{part}" for end in ("start", "end") for part in ("node", "window", "copies")]
 SOLID = {"color": "black", "linewidth": 1.8}

@@ -3,9 +3,11 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
+from importlib import import_module
 
 from artifact.records import Outcome
 from artifact.study import Case
+from fragvrp.problems.rules import Rules
 from fragvrp.result import Result
 
 TOLERANCE = 1e-6  # relative; that of the status `optimal`
@@ -14,7 +16,8 @@ Value = tuple[int, float]  # vehicles, or 0 where they are free; then cost
 
 
 def minimises_fleet(result: Result) -> bool:
-    return result.problem != "vrptw"
+    rules: Rules = import_module(f"fragvrp.problems.{result.problem}.rules").RULES
+    return rules.fewest_vehicles_first
 
 
 def solution_value(result: Result) -> Value | None:

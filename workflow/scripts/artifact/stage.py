@@ -2,11 +2,7 @@
 
 import argparse
 import json
-import signal
-import socket
-import sys
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable
 from pathlib import Path
 
 from artifact.command import run_script
@@ -26,36 +22,12 @@ def run_stage(stage: Callable[..., object]) -> None:
         if settings.get("variant") == "CP-SAT":  # a baseline, which takes only the limits
             del settings["variant"]
         files = [path for path in (arguments.previous, arguments.output) if path]
-        with discard_if_interrupted(arguments.output):
-            stage(
-                Path(arguments.job["instance"]),
-                Settings.of(settings),
-                *files,
-                customers=arguments.job.get("customers"),
-                progress=lambda line: print(line, flush=True),
-            )
+        stage(
+            Path(arguments.job["instance"]),
+            Settings.of(settings),
+            *files,
+            customers=arguments.job.get("customers"),
+            progress=lambda line: print(line, flush=True),
+        )
 
     run_script(main)
-
-
-@contextmanager
-def discard_if_interrupted(output: Path) -> Iterator[None]:
-    """Keep an interrupted stage out of the cache.
-
-    The solver catches Ctrl-C and SIGTERM and writes what it has. A study must run that stage
-    again. The wakeup socket hears the signal whichever handler takes it.
-    """
-    listener, sender = socket.socketpair()
-    with listener, sender:
-        listener.setblocking(False)
-        sender.setblocking(False)
-        before = signal.set_wakeup_fd(sender.fileno())
-        try:
-            yield
-        finally:
-            signal.set_wakeup_fd(before)
-        with suppress(BlockingIOError):
-            if {signal.SIGINT, signal.SIGTERM} & set(listener.recv(4096)):
-                output.unlink(missing_ok=True)
-                print("interrupted: this stage will run again", file=sys.stderr)
-                sys.exit(130)
