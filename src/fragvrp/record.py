@@ -16,7 +16,7 @@ from fragvrp.run import Run
 from fragvrp.watch import GIB
 
 
-def result_of(run: Run) -> Result:
+def result_of(run: Run, customers: int | None = None) -> Result:
     instance, ledger = run.instance, run.ledger
     with run.lock:
         best, proven, reason = ledger.best, ledger.proven, ledger.reason
@@ -42,7 +42,7 @@ def result_of(run: Run) -> Result:
         routes=tuple(instance.in_ids(route) for route in best.routes) if best else None,
         statistics=statistics,
         settings=_settings(run),
-        provenance=_provenance(run),
+        provenance=_provenance(run, customers),
     )
 
 
@@ -69,10 +69,11 @@ def _settings(run: Run) -> dict[str, Any]:
     return settings
 
 
-def _provenance(run: Run) -> dict[str, Any]:
+def _provenance(run: Run, customers: int | None) -> dict[str, Any]:
     return {
         "instance_sha256": run.instance.sha256,
         "rounding": getattr(run.instance, "rounding", None),
+        "customers": customers,
         "commit": _commit(),
         "version": _version(),
         "solver": run.solver.name,

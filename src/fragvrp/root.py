@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from fragvrp.arrays import Floats, Ragged
-from fragvrp.graph import StateGraph
+from fragvrp.graph import FORK, StateGraph
 from fragvrp.master.duals import Bound, Fleet
 from fragvrp.master.generation import ColumnGeneration
 from fragvrp.master.master import VEHICLE, Master
@@ -24,6 +24,8 @@ import os
 CUTS_PER_ROUND = int(os.environ.get("CR", 150))
 TAILING_OFF = 0.02  # cuts end when two rounds running each close less than this share of the gap
 MAX_PRICING_WORK = 3e9  # or when exact pricing takes this much: some ten seconds
+FLEET_SEARCHES = 6  # fresh starts of the heuristic, while it has too many vehicles
+WARM_START_ARCS = 20_000
 POOL_COLUMNS, POOL_NODES = 1500, 50
 
 
@@ -119,7 +121,7 @@ def converge(run: Run, generation: ColumnGeneration) -> bool:
 
 def first_bound(run: Run, graph: StateGraph) -> ColumnGeneration | None:
     """The master without cuts, its ng-memory grown while that pays. None if it settles the fleet."""
-    generation = start_generation(run, graph, run.fleet)
+    generation = _warm_start(run, graph)
     generation.on_bound = run.raise_bound
     fix_arcs = arc_fixer(run, generation)
     gain = math.inf
@@ -136,6 +138,19 @@ def first_bound(run: Run, graph: StateGraph) -> ColumnGeneration | None:
         fix_arcs()
     note_root(run, generation, 0)
     return generation if is_open and converge(run, generation) else None
+
+
+def _warm_start(run: Run, graph: StateGraph) -> ColumnGeneration:
+    """Most arcs may lie between a fork and its join. Good duals are found sooner without them."""
+    short = graph.arcs.ends_fragment | (graph.arcs.kind == FORK)
+    if not graph.has_forks or short.mean() > 0.5 or len(short) < WARM_START_ARCS:
+        return start_generation(run, graph, run.fleet)
+    rough = start_generation(run, graph.keep(short), run.fleet)
+    rough.solve(lambda: rough.value > min(2 * run.cutoff, 0.99 * rough.master.solution.value))
+    generation = start_generation(run, graph, run.fleet)
+    generation.master.add_routes(graph.adopt(rough.master.paths, rough.master.graph)[0])
+    generation.box = replace(rough.box, value=-math.inf)
+    return generation
 
 
 def improve_solution(run: Run, generation: ColumnGeneration) -> None:
@@ -182,6 +197,9 @@ def bound_cost(run: Run, graph: StateGraph) -> ColumnGeneration | None:
     solve_restricted_master(run, generation)
     if run.cutoff - generation.value > 0.5 * run.parameters.psi * run.ledger.scale:
         run.search(30)
+    for _ in range(FLEET_SEARCHES):
+        if not run.has_solution:
+            run.search(30, afresh=True)
     return generation if generation.value <= run.cutoff else None
 
 

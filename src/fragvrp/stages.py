@@ -94,7 +94,7 @@ def solve_network(
     if stage == "leverage":
         phase = _advance(run, lambda: algorithm.absorb_nodes(run, phase))
     _advance(run, lambda: algorithm.solve_network(run, phase))
-    result_of(run).write(record_path)
+    result_of(run, customers).write(record_path)
 
 
 def _advance(run: Run, work: Callable[[], Phase | None]) -> Phase | None:

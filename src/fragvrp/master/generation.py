@@ -50,12 +50,13 @@ class ColumnGeneration:
                 break
         self.box = self.box.settled()
 
-    def estimate(self, iterations: int) -> None:
-        """A few rounds of heuristic pricing, which prove nothing."""
+    def estimate(self, iterations: int) -> float:
+        """The master's value after a few rounds of heuristic pricing. It proves nothing."""
         self.master.confine(*self.box.sides)
         for _ in range(iterations):
             if not self._iterate((RESOURCES_ONLY,)):
                 break
+        return self.master.solution.value
 
     def _iterate(self, modes: Sequence[int] | None = None) -> bool:
         """Price, cheaply first. Returns False if that finds no way to improve the master."""
@@ -63,7 +64,8 @@ class ColumnGeneration:
         point, binding = master.solution.duals, master.uses_artificials
         if modes is None:
             exact, rough = self.work[EXACT], self.work[RESOURCES_ONLY]
-            direct = rough and exact < max(CHEAP_WORK, 1.5 * rough)
+            direct = 0 < rough and exact < max(CHEAP_WORK, 1.5 * rough)
+            direct = direct or (master.graph.has_forks and not len(master.cuts))
             modes = (EXACT,) if direct else (RESOURCES_ONLY, EXACT)
         for mode in modes:
             try:
@@ -118,11 +120,15 @@ class ColumnGeneration:
             master.remember(grown)
         return grew or len(cuts) > 0
 
-    def fix_arcs(self, cutoff: float) -> Lens:
-        """Remove for good the arcs that no solution within the cutoff can use (Theorem 2)."""
+    def fix_arcs(self, cutoff: float) -> Lens | None:
+        """Remove for good the arcs that no solution within the cutoff can use (Theorem 2).
+
+        Where the gap is so wide that this is dear, it would remove little, and is left undone.
+        """
         assert self.bound is not None
-        lens = self.labeller.lens(self.master.graph, self.bound, cutoff)
-        self.master.restrict(lens.graph.keep(np.isfinite(lens.backward.through())))
+        lens = self.labeller.cheap_lens(self.master.graph, self.bound, cutoff)
+        if lens is not None:
+            self.master.restrict(lens.graph.keep(np.isfinite(lens.backward.through())))
         return lens
 
     def integer_solution(self) -> Ragged | None:

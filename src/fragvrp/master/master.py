@@ -146,14 +146,14 @@ class Master:
         self.remembers = remembers
         self.remove_routes(forbidden(remembers, self.graph, self.paths))
 
-    def value_with(self, arcs: Bools, fleet: Fleet) -> float:
-        """The master's value with only the routes on these arcs, and with this fleet."""
+    def value_with(self, arcs: Bools, fleet: Fleet, pivots: int) -> float:
+        """Roughly the master's value with only the routes on these arcs, and with this fleet."""
         assert self.fleet is not None
         columns = self.first_route + np.flatnonzero(self.paths.sums(~arcs))
         basis = self.lp.basis()
         self.lp.set_upper(columns, 0.0)
         self.lp.set_row(self.graph.requests, fleet.least, fleet.most)
-        value = self.lp.solve(self.budget).value
+        value = self.lp.estimate(self.budget, pivots)
         self.lp.set_upper(columns, math.inf)
         self.lp.set_row(self.graph.requests, self.fleet.least, self.fleet.most)
         self.lp.start_from(basis)

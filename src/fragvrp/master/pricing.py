@@ -13,7 +13,7 @@ from fragvrp import _kernels
 from fragvrp._kernels import Labels
 from fragvrp.arrays import Floats, Ragged
 from fragvrp.budget import Budget
-from fragvrp.errors import SolverError
+from fragvrp.errors import SolverError, TooLarge
 from fragvrp.graph import BACKWARD, FORWARD, StateGraph
 from fragvrp.master.duals import ROUNDING, Bound, Duals, Lens
 from fragvrp.master.neighbourhoods import forbid_cycles
@@ -22,6 +22,7 @@ from fragvrp.master.neighbourhoods import forbid_cycles
 # leaves the second clock out, so its labels serve as completion bounds only.
 EXACT, RESOURCES_ONLY, ONE_CLOCK = range(3)
 MAX_LABELS = 200_000_000
+CHEAP_LABELS, CHEAP_FACTOR = 60_000, 25
 MAX_LOAD_LEVELS = 64
 THREAD_WORK = 1_000_000  # less than this is not worth a second thread
 
@@ -40,7 +41,8 @@ class Labeller:
     def __init__(self, budget: Budget, threads: int = 1, middle: float = 0.5) -> None:
         self.budget, self.threads = budget, threads
         self.middle = middle  # where the directions meet, as a share of the day
-        self.work = self._last_work = 0
+        self.work = self._last_work = self._last_labels = 0
+        self._cap = MAX_LABELS
         self._cycles_without_memory = False
 
     def price(self, graph: StateGraph, duals: Duals, mode: int, count: int) -> tuple[Ragged, Floats]:
@@ -52,9 +54,20 @@ class Labeller:
             lambda: self._label(graph, prices, BACKWARD, mode, ahead, 0.0, -middle - 1),
         )
         self._last_work = forward.work + backward.work + 1
+        self._last_labels = len(forward) + len(backward)
         lead = (forward.work - backward.work) / self._last_work
         self.middle = min(0.95, max(0.05, self.middle - 0.05 * lead))
         return _kernels.join(forward, backward, 0.0, count, self.budget)
+
+    def cheap_lens(self, graph: StateGraph, bound: Bound, cutoff: float) -> Lens | None:
+        """As `lens`, but None if that takes far more labels than pricing did."""
+        self._cap = max(CHEAP_LABELS, CHEAP_FACTOR * self._last_labels)
+        try:
+            return self.lens(graph, bound, cutoff)
+        except TooLarge:
+            return None
+        finally:
+            self._cap = MAX_LABELS
 
     def lens(self, graph: StateGraph, bound: Bound, cutoff: float) -> Lens:
         """All forward and backward labels that the routes of a solution within the cutoff need."""
@@ -121,7 +134,7 @@ class Labeller:
         limit: float,
         horizon: float = math.inf,
     ) -> Labels:
-        cap = int(min(MAX_LABELS, self.budget.memory / (40 * prices.stride)))
+        cap = int(min(self._cap, self.budget.memory / (40 * prices.stride)))
         labels = _kernels.label(prices, direction, mode, horizon, bounds, limit, cap, self.budget)
         self.work += labels.work
         if len(path := labels.runaway()):

@@ -5,22 +5,31 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from fragvrp.arrays import Floats
 from fragvrp.errors import SolverError
+from fragvrp.master.cuts import Cuts
 from fragvrp.network.chains import chains_and_cycles, paths_of, underestimating_chains
 from fragvrp.network.formulation import Formulation, FragmentProblem
-from fragvrp.network.tightening import refine, tighten
+from fragvrp.network.tightening import Tightened, refine, tighten
 from fragvrp.run import Run
 from fragvrp.solvers.mip import Model, Outcome, Row
+
+SEARCH_ENTRIES, SEARCH_NODES = 8000, 30
 
 OnBound = Callable[[float], None]
 
 
 def solve_by_ddd(
-    run: Run, problem: FragmentProblem, on_bound: OnBound, *, threads: int = 1
+    run: Run,
+    problem: FragmentProblem,
+    on_bound: OnBound,
+    *,
+    threads: int = 1,
+    tightened: Tightened | None = None,
 ) -> None:
     """Offer the run the best solution that the fragments hold, if any is within its cutoff.
 
@@ -28,15 +37,24 @@ def solve_by_ddd(
     the network is changed to exclude that one, and the MIP starts again.
     """
     while True:
-        tightened = tighten(run, problem, run.cutoff, refining=True)
-        problem = tightened.problem
+        tightened = tightened or tighten(run, problem, run.cutoff, refining=True)
         on_bound(tightened.bound)
         if tightened.bound > run.cutoff:
             return
-        following = ddd_iteration(run, problem, on_bound, threads)
+        following = ddd_iteration(run, tightened.problem, on_bound, threads)
         if following is None:
             return
-        problem = following
+        problem, tightened = following, None
+
+
+def search_network(run: Run, problem: FragmentProblem) -> None:
+    """Look briefly for a solution among the whole routes of least reduced cost."""
+    order = np.argsort(problem.starts.reduced_cost, kind="stable")
+    entries = np.cumsum(problem.graph.covers(problem.fragments.paths.take(order)).lengths)
+    problem = replace(problem.keep(np.sort(order[entries <= SEARCH_ENTRIES])), cuts=Cuts.none())
+    formulation = problem.formulate(run.budget)
+    _solve(run, formulation, 1, partial(_offer, run, problem, formulation), node_limit=SEARCH_NODES)
+    run.budget.check()
 
 
 def ddd_iteration(
@@ -97,15 +115,18 @@ def solve_by_branch_and_cut(
         run.count("closed_cycles", len(closed))
         return rows
 
-    def keep(values: Floats) -> bool:
-        run.offer_paths(problem.graph, paths_of(fragments, _split(problem, formulation, values)[0]))
-        return False
-
+    keep = partial(_offer, run, problem, formulation)
     outcome = _solve(run, formulation, threads, keep, feasibility_cuts)
     on_bound(outcome.bound)
     if not outcome.finished:
         run.budget.check()
         raise SolverError(f"{run.solver.name} stopped before the end of its search")
+
+
+def _offer(run: Run, problem: FragmentProblem, formulation: Formulation, values: Floats) -> bool:
+    chains = _split(problem, formulation, values)[0]
+    run.offer_paths(problem.graph, paths_of(problem.fragments, chains))
+    return False
 
 
 def _split(
@@ -121,6 +142,7 @@ def _solve(
     threads: int,
     on_solution: Callable[[Floats], bool],
     lazy: Callable[[Floats], list[Row]] | None = None,
+    node_limit: int | None = None,
 ) -> Outcome:
     network = formulation.network
     run.say(f"MIP: {len(network):,} resourced fragments, {network.resourced_nodes:,} resourced nodes")
@@ -129,7 +151,7 @@ def _solve(
     model = Model(formulation.cost, matrix, formulation.lower, formulation.upper, binary)
     cutoff = run.cutoff if run.has_solution else math.inf
     outcome = run.solver.solve(
-        model, run.budget, cutoff=cutoff, threads=threads, on_solution=on_solution, lazy=lazy
+        model, run.budget, cutoff=cutoff, threads=threads, on_solution=on_solution, lazy=lazy, node_limit=node_limit
     )
     run.count("mip_nodes", outcome.nodes)
     return outcome

@@ -61,7 +61,7 @@ def tighten(run: Run, problem: FragmentProblem, cutoff: float, *, refining: bool
             bound = max(bound, lp.bound)
             alive = lp.alive[: len(network)]
             flow = np.bincount(network.fragment, lp.values[: len(network)], len(problem.fragments))
-            if DBG: run.say(f"  lp {lp.bound/run.ledger.scale:.4f} cols {alive.sum()} rows {len(lp.duals)} cuts {len(cuts)} it {lp._lp.iterations}")
+            if DBG=="2": run.say(f"  lp {lp.bound/run.ledger.scale:.4f} cols {alive.sum()} rows {len(lp.duals)} cuts {len(cuts)} it {lp._lp.iterations}")
             binding = lp.duals[formulation.first_cut :] < 0
             if done := bound > cutoff or slow == 3 or not lp.feasible:
                 break

@@ -35,6 +35,7 @@ class LinearProgram:
     def __init__(self, lower: Floats, upper: Floats) -> None:
         self._highs = highspy.Highs()
         options = {"output_flag": False, "threads": 1, "presolve": "off", "solver": "simplex"}
+        options["simplex_scale_strategy"] = 0  # the entries are small whole numbers
         for name, value in options.items():
             self._highs.setOptionValue(name, value)
         self.iterations = 0
@@ -79,6 +80,16 @@ class LinearProgram:
         if basis.valid:
             self._highs.setBasis(basis)
         self._strategy = _DUAL
+
+    def estimate(self, budget: Budget, pivots: int) -> float:
+        """The value that the dual simplex method reaches in a few pivots."""
+        budget.check()
+        highs = self._highs
+        highs.setOptionValue("simplex_strategy", _DUAL)
+        highs.setOptionValue("simplex_iteration_limit", pivots)
+        highs.run()
+        highs.setOptionValue("simplex_iteration_limit", highspy.kHighsIInf)
+        return float(highs.getObjectiveValue())
 
     def solve(self, budget: Budget) -> Solution:
         """Start from the last basis; should that fail, start afresh."""
