@@ -1,6 +1,7 @@
 """Load the study, cap the jobs at what the machine has, and look up each job's inputs."""
 
 import json
+import os
 from functools import partial
 
 from snakemake.exceptions import WorkflowError
@@ -19,6 +20,9 @@ SHARED_CODE = sorted(SCRIPTS.glob("artifact/**/*.py"))
 PAPERS_NUMBERS = sorted(Path("paper_results/published").glob("*.csv"))
 # Snakemake has not chosen its executor yet, so a cluster's profile declares this resource.
 ON_CLUSTER = "cluster" in workflow.global_resources or workflow.remote_exec
+
+# Hundreds of short jobs import the solver, and each would compile it anew.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 
 
 def load_plans():

@@ -38,7 +38,7 @@ def build(evidence: Evidence) -> Table:
 
 
 def draw(figure: "Figure", table: Table) -> None:
-    from matplotlib.ticker import MaxNLocator, NullFormatter, StrMethodFormatter
+    from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, StrMethodFormatter
 
     axes = figure.subplots()
     solved = [row for row in table.rows if row["seconds"] not in (cells.UNSOLVED, cells.NOT_RUN)]
@@ -71,6 +71,7 @@ def draw(figure: "Figure", table: Table) -> None:
         )
     axes.set(xscale="log", xlim=(first, last), ylim=(0, 1.03 * instances))
     axes.set(xlabel="Time (s)", ylabel="Instances solved to optimality")
+    axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if last < 2000 * first else (1,)))
     axes.xaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
     axes.xaxis.set_minor_formatter(NullFormatter())
     axes.yaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))

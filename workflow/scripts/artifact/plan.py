@@ -180,4 +180,6 @@ class Plan:
 def _stages_before_network(settings: Mapping[str, Any]) -> list[str]:
     if settings.get("variant") == BASELINE:
         return []
-    return ["solve_root", "leverage"] + ["absorb_nodes"] * Settings.of(settings).uses_cere
+    # hybrid may absorb again in every leaf, so it does all of that in its last job.
+    absorbs = settings.get("variant") in ("BFC", "DFC")
+    return ["solve_root", "leverage"] + ["absorb_nodes"] * absorbs

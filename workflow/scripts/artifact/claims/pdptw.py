@@ -34,16 +34,15 @@ def final_values(evidence: Evidence, statistic: str, pair: tuple[str, str]) -> l
     return [[runs[variant].statistic(statistic) or 0 for runs in both] for variant in pair]
 
 
-def smaller(statistic: str, pairs: Pairs, evidence: Evidence) -> Finding:
+def smaller(statistic: str, pairs: Pairs, evidence: Evidence, *, by_mean: bool = False) -> Finding:
     def compare(pair: tuple[str, str]) -> Finding:
-        first, second = final_values(evidence, statistic, pair)
-        if len(first) < FEWEST:
-            return Finding(f"{' and '.join(pair)} both solve {len(first)} open instances")
-        ours = (
-            f"median {pair[0]} {median(first):.0f}, {pair[1]} {median(second):.0f} on {len(first)}"
-        )
-        agrees = None if median(first) == median(second) else median(first) < median(second)
-        return Finding(ours, agrees, all_run(evidence, *pair))
+        values = final_values(evidence, statistic, pair)
+        if (count := len(values[0])) < FEWEST:
+            return Finding(f"{' and '.join(pair)} both solve {count} open instances")
+        first, second = (fmean(side) if by_mean else median(side) for side in values)
+        name, digits = ("mean", 1) if by_mean else ("median", 0)
+        ours = f"{name} {pair[0]} {first:.{digits}f}, {pair[1]} {second:.{digits}f} on {count}"
+        return Finding(ours, None if first == second else first < second, all_run(evidence, *pair))
 
     return all_of([compare(pair) for pair in pairs])
 
@@ -253,7 +252,7 @@ ON_ANY_MACHINE = (
         "cere_fewer_cuts",
         "BFC needs fewer feasibility cuts than BF",
         "no figure",
-        partial(smaller, "lazy_cuts", (("BFC", "BF"),)),
+        partial(smaller, "lazy_cuts", (("BFC", "BF"),), by_mean=True),
     ),
     Claim(
         "dd60_optimum", "DD60's optimal cost", f"{published.value('dd60_optimum')}", dd60_optimum

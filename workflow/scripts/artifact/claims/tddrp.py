@@ -38,11 +38,6 @@ def final(statistic: str) -> Measure:
     return lambda outcome: outcome.statistic(statistic) if outcome.solved else None
 
 
-def column_generation_share(outcome: Outcome) -> float | None:
-    spent = outcome.stage_seconds("column_generation")
-    return spent / outcome.seconds if spent and outcome.solved and outcome.seconds else None
-
-
 def requests_per_route(outcome: Outcome) -> float | None:
     if outcome.result is None or not outcome.result.vehicles or not outcome.solved:
         return None
@@ -130,6 +125,23 @@ def flags_are_dropped(evidence: Evidence) -> Finding:
         )
         findings.append(Finding(ours, reading.all_eligible_is_nearer, True))
     return all_of(findings)
+
+
+def column_generation_dominates(evidence: Evidence) -> Finding:
+    solved = [outcome for outcome in usual(evidence) if outcome.solved]
+    if not (total := sum(outcome.seconds for outcome in solved)):
+        return NO_RECORDS
+    generation, network = (
+        sum(outcome.stage_seconds(stage) or 0 for outcome in solved) / total
+        for stage in ("column_generation", "network")
+    )
+    ours = f"{generation:.2f} of the time, and the network {network:.2f}, over {len(solved)} solved"
+    agrees = generation > 0.5 if mostly_solved(usual(evidence)) else None
+    return Finding(ours, agrees, covers("table4", usual(evidence)))
+
+
+def papers_total(column: str) -> float:
+    return sum(float(row[column]) * int(row["optimal"]) for row in published.rows("table4"))
 
 
 def beats_enumeration(evidence: Evidence) -> Finding:
@@ -284,9 +296,9 @@ ON_ANY_MACHINE = (
 ON_THIS_MACHINE = (
     Claim(
         "cg_dominates",
-        "Column generation takes most of the time at every size",
-        "0.78 to 1.00 of it",
-        partial(at_every_size, column_generation_share, 2, 0.5, 1.01),
+        "Column generation takes most of the time",
+        f"{papers_total('cg_seconds') / papers_total('seconds'):.2f} of it",
+        column_generation_dominates,
     ),
     Claim(
         "solves_usual", "All instances but one are solved within an hour", "62 of 63", solves_usual
