@@ -11,7 +11,14 @@ from functools import partial
 
 from fragvrp import hybrid
 from fragvrp.network.solve import solve_by_branch_and_cut, solve_by_ddd
-from fragvrp.phase import Phase, absorb_phase, enumerate_phase, first_phase, formulate_phase, note_network
+from fragvrp.phase import (
+    Phase,
+    absorb_phase,
+    enumerate_phase,
+    first_phase,
+    formulate_phase,
+    note_network,
+)
 from fragvrp.root import Root, bound_cost, bound_fleet, first_solution
 from fragvrp.run import Run
 
@@ -41,7 +48,9 @@ def _target_fleet(run: Run, whole: Root) -> Phase | None:
         with run.stage("column_generation"):
             generation = bound_cost(run, whole.graph)
         if generation is not None:
-            return first_phase(run, replace(whole, graph=generation.master.graph, bound=generation.bound))
+            return first_phase(
+                run, replace(whole, graph=generation.master.graph, bound=generation.bound)
+            )
         run.exhaust_fleet()
     return None
 
@@ -94,7 +103,9 @@ def _solve_phases(run: Run, phase: Phase) -> None:
         # solution or, while there is none to beat, a wider gap.
         run.raise_bound(guess)
         bound = phase.root.bound.value
-        wider = math.inf if run.has_solution else bound + WIDENING * max(guess - bound, 1e-3 * bound, 1)
+        wider = (
+            math.inf if run.has_solution else bound + WIDENING * max(guess - bound, 1e-3 * bound, 1)
+        )
         phase = enumerate_phase(run, Phase(phase.root, min(wider, run.cutoff)))
         if run.settings.uses_cere:
             limit = run.parameters.max_increase_second

@@ -94,7 +94,9 @@ class Table:
         return len(self._columns()[0])
 
     def take(self, rows: Indices | Ints) -> Self:
-        return type(self)(*(c.take(rows) if isinstance(c, Ragged) else c[rows] for c in self._columns()))
+        return type(self)(
+            *(c.take(rows) if isinstance(c, Ragged) else c[rows] for c in self._columns())
+        )
 
     def where(self, wanted: Bools) -> Self:
         return self.take(np.flatnonzero(wanted))

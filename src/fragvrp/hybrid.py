@@ -18,12 +18,9 @@ from fragvrp.master.generation import ColumnGeneration
 from fragvrp.root import add_cuts, bound_fleet, converge, first_bound, note_root
 from fragvrp.run import Run
 
-import os
-E=lambda k,d: float(os.environ.get(k,d))
-CUTS_PER_ROUND = int(E("HC",60))
-TAILING_OFF = E("HT",0.03)  # a round is slow if it closes less than this share of the gap
-MAX_PRICING_WORK = E("HW",1e8)  # no more cuts once exact pricing takes this much
-DBG=os.environ.get("DBG")
+CUTS_PER_ROUND = 60
+TAILING_OFF = 0.03  # a round is slow if it closes less than this share of the gap
+MAX_PRICING_WORK = 1e8  # no more cuts once exact pricing takes this much
 
 
 @dataclass
@@ -98,7 +95,6 @@ class Tree:
         with run.stage("branching"):
             threads = 1 if node.depth else run.settings.threads
             children = self.brancher.branch(generation, run.cutoff, node.depth, threads)
-        if DBG: run.say(f"node depth {node.depth} bound {generation.value/run.ledger.scale:.3f} cuts {len(generation.master.cuts)} arcs {len(generation.master.graph.arcs)} work {generation.exact_work} labels {generation.labeller.work} wide {node.too_wide/run.ledger.scale}")
         if not children:
             assert generation.bound is not None
             lens = generation.labeller.lens(generation.master.graph, generation.bound, run.cutoff)

@@ -19,12 +19,10 @@ from fragvrp.network.solve import search_network, solve_by_ddd
 from fragvrp.network.tightening import tighten
 from fragvrp.run import Run
 
-import os
-FIRST_SIZE = int(os.environ.get("HL",100_000))  # fragments in a leaf at the root
-MIP_SIZE = int(os.environ.get("HM",2000))  # of those, how many RFN's own bound may leave for the MIP
+FIRST_SIZE = 100_000  # fragments in a leaf at the root
+MIP_SIZE = 2000  # of those, how many RFN's own bound may leave for the MIP
 SEARCH_SIZE = 20_000
 FIRST_GAP = 0.002  # of the bound
-DBG=os.environ.get("DBG")
 
 
 def leaf_size(depth: int) -> int:
@@ -32,7 +30,9 @@ def leaf_size(depth: int) -> int:
     return int(FIRST_SIZE + 2.0 ** min(depth - 1, 16))
 
 
-def close_leaf(run: Run, lens: Lens, fleet: Fleet, cuts: Cuts, size: int | None, threads: int) -> bool:
+def close_leaf(
+    run: Run, lens: Lens, fleet: Fleet, cuts: Cuts, size: int | None, threads: int
+) -> bool:
     """Solve the node if that looks cheap, and say whether it was. With no `size`, always do.
 
     The open MIP solvers are slow on a network, whose bound is well below the route formulation's.
@@ -42,7 +42,9 @@ def close_leaf(run: Run, lens: Lens, fleet: Fleet, cuts: Cuts, size: int | None,
         with run.stage("leveraging"):
             fragments = enumerate_fragments(lens.graph, [lens], run.budget)
         with run.stage("cere"):
-            fragments = absorb(fragments, [lens], fragments.nodes, run.parameters.max_increase, run.budget)
+            fragments = absorb(
+                fragments, [lens], fragments.nodes, run.parameters.max_increase, run.budget
+            )
     elif (found := _routes(run, lens, size, noted=True)) is None:
         return False
     else:
@@ -51,14 +53,15 @@ def close_leaf(run: Run, lens: Lens, fleet: Fleet, cuts: Cuts, size: int | None,
         problem = _problem(run, lens, fragments, fleet, cuts)
         tightened = tighten(run, problem, run.cutoff, refining=True)
         left = len(tightened.problem.fragments)
-        if DBG: run.say(f"  leaf {len(fragments)} -> {left} gap {lens.gap/run.ledger.scale:.3f} -> {(run.cutoff-tightened.bound)/run.ledger.scale:.3f}")
         if size is not None and left > MIP_SIZE + size - FIRST_SIZE > 0 and left > MIP_SIZE:
             search_network(run, tightened.problem)
             tightened = tighten(run, tightened.problem, run.cutoff, refining=True)
             if len(tightened.problem.fragments) > 4 * MIP_SIZE:
                 return False
         run.note(resourced_fragments=len(fragments), resourced_nodes=len(fragments.nodes))
-        solve_by_ddd(run, tightened.problem, lambda bound: None, threads=threads, tightened=tightened)
+        solve_by_ddd(
+            run, tightened.problem, lambda bound: None, threads=threads, tightened=tightened
+        )
     return True
 
 
@@ -72,7 +75,7 @@ def search_leaf(run: Run, generation: ColumnGeneration) -> None:
     for _ in range(6):
         with run.stage("leveraging"):
             lens = generation.labeller.cheap_lens(master.graph, bound, bound.value + gap)
-        routes = lens and _routes(run, lens, min(FIRST_SIZE, SEARCH_SIZE))
+        routes = None if lens is None else _routes(run, lens, min(FIRST_SIZE, SEARCH_SIZE))
         if lens is not None and routes is not None:
             best = lens, routes
             if len(routes) > SEARCH_SIZE / 6 or bound.value + gap >= run.cutoff:
@@ -95,7 +98,9 @@ def _routes(run: Run, lens: Lens, size: int, *, noted: bool = False) -> Fragment
     except TooLarge:
         return None
     with run.stage("cere"):
-        routes = absorb(first, [lens], first.nodes, math.inf, run.budget, max_size=size, give_up=True)
+        routes = absorb(
+            first, [lens], first.nodes, math.inf, run.budget, max_size=size, give_up=True
+        )
     left, nodes = len(routes.nodes), len(first.nodes)
     if noted and not run.ledger.statistics["branch_nodes"]:
         run.note(fragments_enumerated=len(first), nodes_enumerated=nodes)
@@ -103,7 +108,9 @@ def _routes(run: Run, lens: Lens, size: int, *, noted: bool = False) -> Fragment
     return None if left else routes
 
 
-def _problem(run: Run, lens: Lens, fragments: Fragments, fleet: Fleet, cuts: Cuts) -> FragmentProblem:
+def _problem(
+    run: Run, lens: Lens, fragments: Fragments, fleet: Fleet, cuts: Cuts
+) -> FragmentProblem:
     graph = lens.graph
     starts = start_ranges(graph, fragments, lens, run.budget)
     grid = Grid(graph, (math.inf, graph.load_step))

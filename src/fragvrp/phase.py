@@ -62,8 +62,8 @@ def enumerate_phase(run: Run, phase: Phase) -> Phase:
         if lenses:
             raise
         raise TooLarge(
-            f"variant {run.settings.variant} cannot serve this instance: without FL it has too many "
-            "fragments to list; choose a variant with F, or hybrid"
+            f"variant {run.settings.variant} cannot serve this instance: without FL it has too "
+            "many fragments to list; choose a variant with F, or hybrid"
         ) from error
     size, nodes = len(fragments), len(fragments.nodes)
     run.note(fragments_enumerated=size, nodes_enumerated=nodes, fragments=size, nodes=nodes)

@@ -48,7 +48,7 @@ def result_of(run: Run, customers: int | None = None) -> Result:
 
 def _statistics(run: Run) -> dict[str, Any]:
     ledger = run.ledger
-    statistics = ledger.statistics | {"stage_seconds": dict(ledger.stage_seconds)}
+    statistics: dict[str, Any] = ledger.statistics | {"stage_seconds": dict(ledger.stage_seconds)}
     if (bound := statistics["root_bound"]) and bound > 0:
         if statistics["first_guess"] is not None:
             statistics["initial_gap"] = statistics["first_guess"] / bound - 1

@@ -20,8 +20,7 @@ from fragvrp.run import COST_PER_REQUEST, Run
 from fragvrp.solvers import choose
 from fragvrp.solvers.mip import Model
 
-import os
-CUTS_PER_ROUND = int(os.environ.get("CR", 150))
+CUTS_PER_ROUND = 150
 TAILING_OFF = 0.02  # cuts end when two rounds running each close less than this share of the gap
 MAX_PRICING_WORK = 3e9  # or when exact pricing takes this much: some ten seconds
 FLEET_SEARCHES = 6  # fresh starts of the heuristic, while it has too many vehicles
@@ -120,7 +119,7 @@ def converge(run: Run, generation: ColumnGeneration) -> bool:
 
 
 def first_bound(run: Run, graph: StateGraph) -> ColumnGeneration | None:
-    """The master without cuts, its ng-memory grown while that pays. None if it settles the fleet."""
+    """The cut-free master, its ng-memory grown while that pays. None if it settles the fleet."""
     generation = _warm_start(run, graph)
     generation.on_bound = run.raise_bound
     fix_arcs = arc_fixer(run, generation)
@@ -190,7 +189,9 @@ def bound_cost(run: Run, graph: StateGraph) -> ColumnGeneration | None:
         if not is_open:
             return None
         gap = min(run.cutoff - before, 0.03 * before)
-        slow = slow + 1 if limit == math.inf and generation.value - before < TAILING_OFF * gap else 0
+        slow = (
+            slow + 1 if limit == math.inf and generation.value - before < TAILING_OFF * gap else 0
+        )
         fix_arcs()
         if not converge(run, generation):
             return None
@@ -210,7 +211,9 @@ def note_root(run: Run, generation: ColumnGeneration, rounds: int) -> None:
         value = min(value, best.cost)
     cuts = len(generation.bound.duals.cuts) if generation.bound else 0
     run.note(root_bound=value, cut_rounds=rounds, cuts=cuts)
-    run.say(f"cost bound: {value:.10g} with {cuts} cuts, {len(generation.master.graph.arcs):,} arcs" + f" {generation.work}")
+    run.say(
+        f"cost bound: {value:.10g} with {cuts} cuts, {len(generation.master.graph.arcs):,} arcs"
+    )
 
 
 def solve_restricted_master(run: Run, generation: ColumnGeneration) -> None:
@@ -237,5 +240,7 @@ def solve_restricted_master(run: Run, generation: ColumnGeneration) -> None:
         return False
 
     with run.stage("heuristic"):
-        choose("highs", lazy=False).solve(model, run.budget, cutoff=run.cutoff, on_solution=keep, node_limit=POOL_NODES)
+        choose("highs", lazy=False).solve(
+            model, run.budget, cutoff=run.cutoff, on_solution=keep, node_limit=POOL_NODES
+        )
     run.budget.check()

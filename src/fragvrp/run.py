@@ -94,7 +94,7 @@ class Run:
             best, new = self.ledger.best, Solution(tuple(routes), cost)
             if best is None or self._rank(new) < self._rank(best):
                 self.ledger.best = new
-                self.say(f"solution: {len(routes)} vehicles, cost {cost:.10g}")
+                self.say(f"solution: vehicles {len(routes)}, cost {cost:.10g}")
 
     def offer_paths(self, graph: StateGraph, paths: Ragged) -> None:
         self.offer([graph.route(paths[index]) for index in range(len(paths))])

@@ -23,7 +23,20 @@ from fragvrp.root import Root
 from fragvrp.run import Ledger, Solution
 
 FORMAT = 1
-_KINDS = (Ragged, Fragments, Arcs, StateGraph, Cuts, Bound, Duals, Phase, Route, Root, Ledger, Solution)
+_KINDS = (
+    Ragged,
+    Fragments,
+    Arcs,
+    StateGraph,
+    Cuts,
+    Bound,
+    Duals,
+    Phase,
+    Route,
+    Root,
+    Ledger,
+    Solution,
+)
 _BY_NAME = {kind.__name__: kind for kind in _KINDS}
 
 
@@ -43,7 +56,9 @@ def save(path: AnyPath, identity: dict[str, Any], ledger: Ledger, phase: Phase |
             return [encode(item) for item in value]
         return value.item() if isinstance(value, np.generic) else value
 
-    text = json.dumps(encode({"format": FORMAT, "identity": identity, "ledger": ledger, "phase": phase}))
+    text = json.dumps(
+        encode({"format": FORMAT, "identity": identity, "ledger": ledger, "phase": phase})
+    )
     with atomic_path(path) as draft, draft.open("wb") as file:
         np.savez(file, text=np.frombuffer(text.encode(), np.uint8), **arrays)
 

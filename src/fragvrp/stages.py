@@ -76,7 +76,9 @@ def absorb_nodes(
     customers: int | None = None,
     progress: Progress = None,
 ) -> None:
-    run, phase, _ = _resume(instance_path, settings, leveraged_file, _ORDER[1:2], customers, progress)
+    run, phase, _ = _resume(
+        instance_path, settings, leveraged_file, _ORDER[1:2], customers, progress
+    )
     _save(run, "absorb_nodes", _advance(run, lambda: algorithm.absorb_nodes(run, phase)), output)
 
 
@@ -90,7 +92,9 @@ def solve_network(
     progress: Progress = None,
 ) -> None:
     """Takes the file of `absorb_nodes` or of `leverage`, and writes the record."""
-    run, phase, stage = _resume(instance_path, settings, stage_file, _ORDER[1:3], customers, progress)
+    run, phase, stage = _resume(
+        instance_path, settings, stage_file, _ORDER[1:3], customers, progress
+    )
     if stage == "leverage":
         phase = _advance(run, lambda: algorithm.absorb_nodes(run, phase))
     _advance(run, lambda: algorithm.solve_network(run, phase))

@@ -61,7 +61,9 @@ def supervise(run: Run, work: Callable[[], T]) -> T | None:
         try:
             results.append(work())
         except BaseException as failure:
-            failures.append(failure.with_traceback(None) if isinstance(failure, Stopped) else failure)
+            failures.append(
+                failure.with_traceback(None) if isinstance(failure, Stopped) else failure
+            )
 
     began, cpu, process = time.perf_counter(), time.process_time(), psutil.Process()
     worker = threading.Thread(target=guarded, name="fragvrp")

@@ -87,8 +87,8 @@ class CutTable {
     int32_t denominator = 0, cut = 0;
   };
   int words = 0;
-  std::vector<Field> fields;     // by bit
-  std::vector<int32_t> lowest;   // each cut's first bit
+  std::vector<Field> fields;    // by bit
+  std::vector<int32_t> lowest;  // each cut's first bit
 
  private:
   bool add(uint64_t& word, int bit, int amount) const {

@@ -193,7 +193,8 @@ class Labelling {
     if (settled_[step.to].size() < kShortList * stride_ && dominated(step.to, next)) return;
     const uint32_t raw = std::bit_cast<uint32_t>(float(next[kCost].real));
     const uint32_t rank = raw >> 31 ? ~raw : raw | 1u << 31;
-    const int bucket = std::min<int64_t>(kBuckets - 1, int64_t(used.time - start_) / int64_t(width_));
+    const int bucket =
+        std::min<int64_t>(kBuckets - 1, int64_t(used.time - start_) / int64_t(width_));
     buckets_[bucket].push_back(
         {uint64_t(step.to) << 32 | rank, float(used.time), int32_t(label[kId].bits), &step});
     ++waiting_;

@@ -65,8 +65,8 @@ class Labels {
   std::vector<Link> links;
   // For each arc, the reduced cost of some completion within the limit; infinity if it has none.
   std::vector<float> through;
-  int64_t work = 0;                // extensions and comparisons: a clock that repeats exactly
-  std::vector<int32_t> runaway;    // if not empty, the pass stopped at this endless path
+  int64_t work = 0;              // extensions and comparisons: a clock that repeats exactly
+  std::vector<int32_t> runaway;  // if not empty, the pass stopped at this endless path
 
  private:
   struct Group {

@@ -96,24 +96,22 @@ void bind_labelling(nb::module_& m) {
       },
       nb::keep_alive<0, 1>());
 
-  m.def("join",
-        [](const Labels& forward, const Labels& backward, double limit, int count, handle budget) {
-          const Stop stop = stop_of(budget);
-          Routes routes = unlocked([&] { return join(forward, backward, limit, count, stop); });
-          return nb::make_tuple(ragged(std::move(routes.paths)),
-                                array(std::move(routes.reduced_costs)));
-        });
+  m.def("join", [](const Labels& forward, const Labels& backward, double limit, int count,
+                   handle budget) {
+    const Stop stop = stop_of(budget);
+    Routes routes = unlocked([&] { return join(forward, backward, limit, count, stop); });
+    return nb::make_tuple(ragged(std::move(routes.paths)), array(std::move(routes.reduced_costs)));
+  });
 }
 
 void bind_cuts(nb::module_& m) {
-  m.def("cut_coefficients",
-        [](const Graph& graph, handle cuts, handle paths, bool limited, handle budget) {
-          const Cuts table = cuts_of(cuts);
-          const Rows rows = rows_of(paths);
-          const Stop stop = stop_of(budget);
-          return ragged(
-              unlocked([&] { return cut_coefficients(graph, table, rows, limited, stop); }));
-        });
+  m.def("cut_coefficients", [](const Graph& graph, handle cuts, handle paths, bool limited,
+                               handle budget) {
+    const Cuts table = cuts_of(cuts);
+    const Rows rows = rows_of(paths);
+    const Stop stop = stop_of(budget);
+    return ragged(unlocked([&] { return cut_coefficients(graph, table, rows, limited, stop); }));
+  });
 
   m.def("separate", [](int requests, handle columns, handle values, std::vector<int> sizes,
                        double least_violation, int max_cuts, int max_per_request, handle budget) {
@@ -137,13 +135,12 @@ void bind_cuts(nb::module_& m) {
 }
 
 void bind_fragments(nb::module_& m) {
-  m.def("enumerate_fragments",
-        [](const Graph& graph, handle lenses, bool prune, int64_t max_fragments, handle budget) {
-          const auto all = lenses_of(lenses);
-          const Stop stop = stop_of(budget);
-          return columns(
-              unlocked([&] { return enumerate(graph, all, prune, max_fragments, stop); }));
-        });
+  m.def("enumerate_fragments", [](const Graph& graph, handle lenses, bool prune,
+                                  int64_t max_fragments, handle budget) {
+    const auto all = lenses_of(lenses);
+    const Stop stop = stop_of(budget);
+    return columns(unlocked([&] { return enumerate(graph, all, prune, max_fragments, stop); }));
+  });
 
   m.def("start_ranges", [](handle lens, handle fragments, handle budget) {
     const Lens one = lens_of(lens);

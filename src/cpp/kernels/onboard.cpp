@@ -78,8 +78,9 @@ class Builder {
   }
 
   void move(int state, int vertex, const Key& onboard) {
-    const double time = std::max(
-        earliest_[state] + in_.duration[result_.vertex[state] * size_ + vertex], in_.earliest[vertex]);
+    const double time =
+        std::max(earliest_[state] + in_.duration[result_.vertex[state] * size_ + vertex],
+                 in_.earliest[vertex]);
     if (time > in_.latest[vertex] || !deliverable(vertex, time, onboard)) return;
     result_.tail.push_back(state);
     result_.head.push_back(reach(char16_t(vertex) + onboard, time));

@@ -52,8 +52,8 @@ class Separation {
       shift(members[i], pattern.numerators[i]);
     }
     for (size_t i = 0; i < members.size(); ++i) shift(members[i], -pattern.numerators[i]);
-    return total - std::reduce(pattern.numerators.begin(), pattern.numerators.end()) /
-                       pattern.denominator;
+    return total -
+           std::reduce(pattern.numerators.begin(), pattern.numerators.end()) / pattern.denominator;
   }
 
   // The triples that are violated or nearly so, best first.

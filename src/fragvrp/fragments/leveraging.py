@@ -35,10 +35,14 @@ def enumerate_fragments(
     them leaves a solution that is no worse, so an optimum remains.
     """
     cap = max_fragments(budget) if limit is None else limit
-    return Fragments(*_kernels.enumerate_fragments(graph.kernel, lenses, drop_dominated, cap, budget))
+    return Fragments(
+        *_kernels.enumerate_fragments(graph.kernel, lenses, drop_dominated, cap, budget)
+    )
 
 
-def start_ranges(graph: StateGraph, fragments: Fragments, lens: Lens | None, budget: Budget) -> Starts:
+def start_ranges(
+    graph: StateGraph, fragments: Fragments, lens: Lens | None, budget: Budget
+) -> Starts:
     """Theorem 4: a resourced copy is needed only where it can carry a route within the gap.
 
     Such a route starts the fragment no sooner than some forward label, and no later than some
@@ -46,7 +50,7 @@ def start_ranges(graph: StateGraph, fragments: Fragments, lens: Lens | None, bud
     """
     if lens is not None:
         found = _kernels.start_ranges(lens, fragments, budget).reshape(-1, 5)
-        return Starts(*found[:, 1:].T.copy(), found[:, 0].copy())
+        return Starts(*np.roll(found, -1, axis=1).T.copy())
     times, loads = graph.least
     most_load = graph.most[1][fragments.end] - fragments.load
     start = fragments.start

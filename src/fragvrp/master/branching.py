@@ -18,12 +18,11 @@ from fragvrp.master.generation import ColumnGeneration
 from fragvrp.master.master import Master
 from fragvrp.master.pricing import Labeller
 
-import os
 FRACTIONAL = 0.01
-CANDIDATES = int(os.environ.get("BC",10))  # ranked by the master alone; more near the root
-FINALISTS = int(os.environ.get("BT",2))  # ranked again with some pricing
-PRICING_ROUNDS = int(os.environ.get("BI",5))
-PIVOTS = int(os.environ.get("BP",100))
+CANDIDATES = 10  # ranked by the master alone; more near the root
+FINALISTS = 2  # ranked again with some pricing
+PRICING_ROUNDS = 5
+PIVOTS = 100
 
 # ("fleet", at most, 0), ("fork", request, 0) or ("edge", origin, target)
 Question = tuple[str, int, int]
@@ -36,7 +35,10 @@ def sides(question: Question, graph: StateGraph, fleet: Fleet) -> tuple[Side, Si
     arcs = graph.arcs
     if kind == "fleet":
         everything = np.ones(len(arcs), bool)
-        return (everything, replace(fleet, most=first)), (everything, replace(fleet, least=first + 1))
+        return (everything, replace(fleet, most=first)), (
+            everything,
+            replace(fleet, least=first + 1),
+        )
     forks, serves = arcs.kind == FORK, np.zeros(len(arcs), bool)
     requests = (first,) if kind == "fork" else (first - 1, second - 1)
     serves[arcs.covers.owners[np.isin(arcs.covers.values, requests)]] = True
@@ -54,7 +56,7 @@ def sides(question: Question, graph: StateGraph, fleet: Fleet) -> tuple[Side, Si
 
 
 def open_questions(master: Master) -> list[Question]:
-    """Those that the master's solution answers fractionally, the more fractional and dearer first."""
+    """Those that the solution answers fractionally, the more fractional and dearer first."""
     graph, arcs = master.graph, master.graph.arcs
     paths, values = master.support
     flows: dict[Question, float] = {}
@@ -103,7 +105,9 @@ class Brancher:
         chosen = known[: more * CANDIDATES // 2]
         chosen += [q for q in questions if q not in self._scores] + known[len(chosen) :]
         scores = {
-            question: score([master.value_with(*side, PIVOTS) for side in sides(question, graph, fleet)])
+            question: score(
+                [master.value_with(*side, PIVOTS) for side in sides(question, graph, fleet)]
+            )
             for question in chosen[: more * CANDIDATES]
         }
         for question, worth in scores.items():

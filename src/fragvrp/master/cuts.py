@@ -57,11 +57,23 @@ class Cuts(Table):
 
 
 def separate(
-    graph: StateGraph, paths: Ragged, values: Floats, sizes: Sequence[int], count: int, budget: Budget
+    graph: StateGraph,
+    paths: Ragged,
+    values: Floats,
+    sizes: Sequence[int],
+    count: int,
+    budget: Budget,
 ) -> Cuts:
     """Up to `count` cuts that the columns violate, spread over the requests and without memory."""
     per_request = max(3, 8 * count // graph.requests)
     members, numerators, denominators = _kernels.separate(
-        graph.requests, graph.covers(paths), values, sizes, LEAST_VIOLATION, count, per_request, budget
+        graph.requests,
+        graph.covers(paths),
+        values,
+        sizes,
+        LEAST_VIOLATION,
+        count,
+        per_request,
+        budget,
     )
     return Cuts(members, numerators, denominators, Ragged.of([] for _ in denominators))

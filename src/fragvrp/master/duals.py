@@ -73,7 +73,7 @@ class Bound:
 
     @staticmethod
     def on_fleet(duals: Duals, least_reduced_cost: float, route_cost: float) -> Bound:
-        """Farley's bound, for routes that all cost the same: scale the duals until they price out."""
+        """Farley's bound, for routes of equal cost: scale the duals until they price out."""
         factor = route_cost / max(route_cost, ROUNDING - duals.fleet - least_reduced_cost)
         scaled = replace(
             duals,

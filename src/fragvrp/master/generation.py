@@ -15,9 +15,8 @@ from fragvrp.master.neighbourhoods import forbid_cycles
 from fragvrp.master.pricing import EXACT, RESOURCES_ONLY, Labeller, Runaway
 from fragvrp.master.stabilisation import Box
 
-import os
-ROUTES_PER_ROUND = int(os.environ.get("RR", 100))
-MAX_MEMORY = int(os.environ.get("NG", 24))  # requests remembered at one vertex
+ROUTES_PER_ROUND = 100
+MAX_MEMORY = 24  # requests remembered at one vertex
 CHEAP_WORK = 300_000  # exact pricing this quick needs no heuristic before it
 
 
@@ -64,7 +63,7 @@ class ColumnGeneration:
         point, binding = master.solution.duals, master.uses_artificials
         if modes is None:
             exact, rough = self.work[EXACT], self.work[RESOURCES_ONLY]
-            direct = 0 < rough and exact < max(CHEAP_WORK, 1.5 * rough)
+            direct = rough > 0 and exact < max(CHEAP_WORK, 1.5 * rough)
             direct = direct or (master.graph.has_forks and not len(master.cuts))
             modes = (EXACT,) if direct else (RESOURCES_ONLY, EXACT)
         for mode in modes:

@@ -24,7 +24,8 @@ class Master:
     """Rows: the requests, the fleet, the cuts. Columns: the artificials, then the routes. With
     no `fleet`, it minimises the number of routes.
 
-    Artificials can meet every row, so the LP is feasible. None can exceed the fleet, so it is bounded.
+    Artificials can meet every row, so the LP is feasible. None can exceed the fleet, so it is
+    bounded.
     """
 
     def __init__(
@@ -39,7 +40,9 @@ class Master:
         least, most = (fleet.least, fleet.most) if fleet else (0, n)
         self.lp = LinearProgram(np.append(np.ones(n), least), np.append(np.ones(n), most))
         unit = eye_array(n + 1, format="csr")
-        self.lp.add_columns(np.full(self.first_route, VEHICLE), csr_array(vstack([unit, -unit[:n]])))
+        self.lp.add_columns(
+            np.full(self.first_route, VEHICLE), csr_array(vstack([unit, -unit[:n]]))
+        )
         self._solution: Solution | None = None
 
     def copy(self, graph: StateGraph, fleet: Fleet) -> Master:

@@ -45,7 +45,9 @@ class Labeller:
         self._cap = MAX_LABELS
         self._cycles_without_memory = False
 
-    def price(self, graph: StateGraph, duals: Duals, mode: int, count: int) -> tuple[Ragged, Floats]:
+    def price(
+        self, graph: StateGraph, duals: Duals, mode: int, count: int
+    ) -> tuple[Ragged, Floats]:
         """Routes of negative reduced cost, and those costs. With EXACT, the best is among them."""
         prices, middle = duals.prices(graph), self._middle(graph)
         ahead, behind = self._bounds(graph, duals, 0.0) if graph.has_forks else ([], [])
@@ -117,7 +119,9 @@ class Labeller:
         first, last = graph.busy_times
         return float(np.floor(first + self.middle * (last - first)))
 
-    def _both(self, first: Callable[[], Labels], second: Callable[[], Labels]) -> tuple[Labels, Labels]:
+    def _both(
+        self, first: Callable[[], Labels], second: Callable[[], Labels]
+    ) -> tuple[Labels, Labels]:
         if self.threads == 1 or self._last_work < THREAD_WORK:
             return first(), second()
         with ThreadPoolExecutor(1) as pool:

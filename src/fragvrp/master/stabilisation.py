@@ -15,8 +15,7 @@ import numpy as np
 from fragvrp.arrays import Floats
 from fragvrp.errors import SolverError
 
-import os
-FIRST_WIDTH, LATER_WIDTH = float(os.environ.get("W",0.2)), float(os.environ.get("W2",0.1))  # as shares of a typical dual
+FIRST_WIDTH, LATER_WIDTH = 0.2, 0.1  # as shares of a typical dual
 MAX_GROWTH = 1e12
 
 

@@ -19,16 +19,20 @@ FLOW = 1e-4
 
 @dataclass(frozen=True)
 class UnderestimatingChain:
-    """No route holds these fragments in a row, but one may hold all except the first or the last."""
+    """No route holds these fragments in a row, but one may hold all but the first or the last."""
 
     fragments: tuple[int, ...]
     resource: int
     ends: tuple[tuple[int, float], ...]  # each inner node, and the least true value there
 
 
-def chains_and_cycles(fragments: Fragments, chosen: Indices) -> tuple[list[list[int]], list[list[int]]]:
+def chains_and_cycles(
+    fragments: Fragments, chosen: Indices
+) -> tuple[list[list[int]], list[list[int]]]:
     """Split an integer solution. It enters each node at most once, as that covers a request."""
-    following = {int(fragments.start[f]): f for f in chosen.tolist() if fragments.start[f] != SOURCE}
+    following = {
+        int(fragments.start[f]): f for f in chosen.tolist() if fragments.start[f] != SOURCE
+    }
 
     def follow(first: int) -> list[int]:
         chain = [first]
@@ -84,10 +88,12 @@ def underestimating_chains(
         shortest = len(chain)  # a chain that breaks here or later holds one found already
         for first in reversed(range(len(chain))):
             value = float(graph.least[resource][some.start[first]])
-            ends = []
+            ends: list[tuple[int, float]] = []
             for place in range(first, shortest):
                 if value > latest[place]:
-                    yield UnderestimatingChain(tuple(chain[first : place + 1]), resource, tuple(ends))
+                    yield UnderestimatingChain(
+                        tuple(chain[first : place + 1]), resource, tuple(ends)
+                    )
                     shortest = place
                     break
                 value = max(value + amount[place], ready[place])

@@ -61,8 +61,8 @@ class FragmentProblem:
         )
 
     def among(self, nodes: Ints) -> Bools:
-        """The fragments from one of these nodes to another. A solution uses fewer of them than there
-        are nodes, since it enters each node at most once and closes no cycle.
+        """The fragments from one of these nodes to another. A solution uses fewer of them than
+        there are nodes, since it enters each node at most once and closes no cycle.
         """
         return np.isin(self.fragments.start, nodes) & np.isin(self.fragments.end, nodes)
 
@@ -71,8 +71,12 @@ class FragmentProblem:
         network = Network.build(fragments, self.starts, self.grid)
         budget.check()
         fragment, size = network.fragment, network.resourced_nodes
-        sums = [(fragments.start[fragment] == SOURCE, float(self.fleet.least), float(self.fleet.most))]
-        sums += [(self.among(nodes)[fragment], -math.inf, len(nodes) - 1.0) for nodes in self.cycles]
+        sums = [
+            (fragments.start[fragment] == SOURCE, float(self.fleet.least), float(self.fleet.most))
+        ]
+        sums += [
+            (self.among(nodes)[fragment], -math.inf, len(nodes) - 1.0) for nodes in self.cycles
+        ]
         if self.searched is not None:
             # Step 6's branching constraint. The earlier phase's network was no finer than this, so
             # it held every solution made of its own copies: a better one uses some other copy.

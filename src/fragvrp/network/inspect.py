@@ -61,7 +61,7 @@ def trace(
     paths: Sequence[Sequence[int]],
     extra_times: Mapping[Node, Sequence[float]],
 ) -> list[list[Step]]:
-    """The earliest chain that represents each path, in the network of Property 1 and `extra_times`."""
+    """Each path's earliest chain, in the network of Property 1 and `extra_times`."""
     budget = Budget()
     graph = rules_of(instance).state_graph(instance, budget)
     fragments = enumerate_fragments(graph, [], budget, drop_dominated=False)

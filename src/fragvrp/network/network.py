@@ -43,7 +43,12 @@ class Network:
         axes = times, loads = grid.axis(TIME, nodes), grid.axis(LOAD, nodes)
         no_wait = np.zeros(len(fragments))
         by_time, time_spans = _spans(
-            times, fragments, starts.first_time, starts.last_time, fragments.duration, fragments.ready
+            times,
+            fragments,
+            starts.first_time,
+            starts.last_time,
+            fragments.duration,
+            fragments.ready,
         )
         by_load, load_spans = _spans(
             loads, fragments, starts.least_load, starts.most_load, fragments.load, no_wait
@@ -54,7 +59,9 @@ class Network:
         copies = times.counts * loads.counts
         copies[: SINK + 1] = 0
         spans = time_spans.take(time), load_spans.take(load)
-        return Network(fragments, starts, axes, by_time[time], spans, np.append(0, np.cumsum(copies)))
+        return Network(
+            fragments, starts, axes, by_time[time], spans, np.append(0, np.cumsum(copies))
+        )
 
     def __len__(self) -> int:
         return len(self.fragment)
@@ -81,7 +88,7 @@ class Network:
 
     @property
     def holdover_arcs(self) -> tuple[Indices, Indices]:
-        """Tails and heads: from each resourced node to the next in time, and to the next in load."""
+        """Tails and heads: from each resourced node to the next in time, and in load."""
         copies = np.diff(self.offset)
         state = np.repeat(np.arange(len(copies)), copies)
         node = np.arange(len(state))

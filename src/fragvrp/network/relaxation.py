@@ -46,7 +46,9 @@ class Relaxation:
         """`entries` has one row for each resourced fragment."""
         old = self.formulation
         entries = csr_array(
-            vstack([entries, csr_array((len(old.cost) - entries.shape[0], len(limits)))], format="csr")
+            vstack(
+                [entries, csr_array((len(old.cost) - entries.shape[0], len(limits)))], format="csr"
+            )
         )
         lower = np.full(len(limits), -math.inf)
         present = hstack([csr_array((len(limits), self._artificials)), entries[self._columns].T])

@@ -9,7 +9,7 @@ from functools import partial
 
 import numpy as np
 
-from fragvrp.arrays import Floats
+from fragvrp.arrays import Floats, Ints
 from fragvrp.errors import SolverError
 from fragvrp.master.cuts import Cuts
 from fragvrp.network.chains import chains_and_cycles, paths_of, underestimating_chains
@@ -62,7 +62,8 @@ def ddd_iteration(
 ) -> FragmentProblem | None:
     """One MIP. Returns the problem to solve next, or None when this one is solved."""
     formulation = problem.formulate(run.budget)
-    fragments, cycles, refined = problem.fragments, [], False
+    fragments, refined = problem.fragments, False
+    cycles: list[Ints] = []
 
     def inspect(values: Floats) -> bool:
         nonlocal refined
@@ -145,13 +146,21 @@ def _solve(
     node_limit: int | None = None,
 ) -> Outcome:
     network = formulation.network
-    run.say(f"MIP: {len(network):,} resourced fragments, {network.resourced_nodes:,} resourced nodes")
+    run.say(
+        f"MIP: {len(network):,} resourced fragments, {network.resourced_nodes:,} resourced nodes"
+    )
     binary = np.arange(len(formulation.cost)) < len(network)
     matrix = formulation.entries.T.tocsc()
     model = Model(formulation.cost, matrix, formulation.lower, formulation.upper, binary)
     cutoff = run.cutoff if run.has_solution else math.inf
     outcome = run.solver.solve(
-        model, run.budget, cutoff=cutoff, threads=threads, on_solution=on_solution, lazy=lazy, node_limit=node_limit
+        model,
+        run.budget,
+        cutoff=cutoff,
+        threads=threads,
+        on_solution=on_solution,
+        lazy=lazy,
+        node_limit=node_limit,
     )
     run.count("mip_nodes", outcome.nodes)
     return outcome

@@ -16,11 +16,10 @@ from fragvrp.network.relaxation import Relaxation
 from fragvrp.run import Run
 from fragvrp.settings import CUT_SIZES
 
-import os
-CUTS_PER_ROUND = int(os.environ.get("NC",60))
-MAX_CUTS = int(os.environ.get("MC",400))
-TAILING_OFF = float(os.environ.get("TO",0.015))  # of the gap, in each of three rounds running
-DBG=os.environ.get("DBG")
+CUTS_PER_ROUND = 60
+MAX_CUTS = 400
+TAILING_OFF = 0.015  # of the gap, in each of three rounds running
+
 
 @dataclass(frozen=True)
 class Tightened:
@@ -51,7 +50,9 @@ def tighten(run: Run, problem: FragmentProblem, cutoff: float, *, refining: bool
     while True:
         formulation = problem.formulate(run.budget)
         network = formulation.network
-        first = np.argsort(order[network.fragment], kind="stable")[: 2 * len(formulation.lower) + 500]
+        first = np.argsort(order[network.fragment], kind="stable")[
+            : 2 * len(formulation.lower) + 500
+        ]
         lp = Relaxation(formulation, first, 2 * cutoff + 1000, run.budget)
         cuts, rebuild = problem.cuts, False
         while not rebuild:
@@ -60,8 +61,8 @@ def tighten(run: Run, problem: FragmentProblem, cutoff: float, *, refining: bool
             slow = slow + 1 if lp.bound - bound <= TAILING_OFF * gap else 0
             bound = max(bound, lp.bound)
             alive = lp.alive[: len(network)]
-            flow = np.bincount(network.fragment, lp.values[: len(network)], len(problem.fragments))
-            if DBG=="2": run.say(f"  lp {lp.bound/run.ledger.scale:.4f} cols {alive.sum()} rows {len(lp.duals)} cuts {len(cuts)} it {lp._lp.iterations}")
+            flow = np.zeros(len(problem.fragments))
+            np.add.at(flow, network.fragment, lp.values[: len(network)])
             binding = lp.duals[formulation.first_cut :] < 0
             if done := bound > cutoff or slow == 3 or not lp.feasible:
                 break
@@ -70,7 +71,9 @@ def tighten(run: Run, problem: FragmentProblem, cutoff: float, *, refining: bool
             used = np.flatnonzero(flow > FLOW)
             paths = problem.fragments.paths
             room = min(CUTS_PER_ROUND, MAX_CUTS - int(binding.sum()))
-            new = separate(problem.graph, paths.take(used), flow[used], CUT_SIZES, max(0, room), run.budget)
+            new = separate(
+                problem.graph, paths.take(used), flow[used], CUT_SIZES, max(0, room), run.budget
+            )
             if done := not refined and not len(new):
                 break
             cuts, binding = cuts + new, np.append(binding, np.ones(len(new), bool))
@@ -85,4 +88,4 @@ def tighten(run: Run, problem: FragmentProblem, cutoff: float, *, refining: bool
         starts = replace(starts, reduced_cost=order)
         problem = replace(problem.keep(rows, starts), cuts=cuts.where(binding))
         if done:
-            return Tightened(problem, bound, flow[rows].astype(np.float64))
+            return Tightened(problem, bound, flow[rows])

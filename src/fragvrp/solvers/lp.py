@@ -108,7 +108,9 @@ class LinearProgram:
             raise SolverError(f"HiGHS could not solve an LP: {highs.modelStatusToString(status)}")
         self._strategy = _PRIMAL
         found = highs.getSolution()
-        parts = [np.array(p) for p in (found.col_value, found.row_dual, found.col_dual, found.row_value)]
+        parts = [
+            np.array(p) for p in (found.col_value, found.row_dual, found.col_dual, found.row_value)
+        ]
         if not all(np.isfinite(part).all() for part in parts):
             raise SolverError("HiGHS gave an LP solution that is not finite")
         return Solution(highs.getObjectiveValue(), *parts)

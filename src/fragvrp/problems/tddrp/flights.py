@@ -50,7 +50,15 @@ def all_flights(drone: Drone, limit: int, budget: Budget) -> Flights:
     zeros = np.zeros(len(starts))
     nobody = Ragged.of([] for _ in starts)
     partial = Flights(
-        starts, starts, zeros, drone.first_launch[starts], zeros + np.inf, zeros, zeros, zeros, nobody
+        starts,
+        starts,
+        zeros,
+        drone.first_launch[starts],
+        zeros + np.inf,
+        zeros,
+        zeros,
+        zeros,
+        nobody,
     )
     flights = partial.take(starts[:0])
     while len(partial):

@@ -71,7 +71,9 @@ def state_graph(instance: TDDRP, budget: Budget) -> StateGraph:
         latest=flights.latest,
         load=flights.weight,
     ) + Arcs.of(
-        Ragged.from_lengths(to_customer.astype(np.int64), (target[to_customer] - 1).astype(np.int32)),
+        Ragged.from_lengths(
+            to_customer.astype(np.int64), (target[to_customer] - 1).astype(np.int32)
+        ),
         tail=state[origin, np.where(carried, origin, landing)],
         head=state[target, np.where(carried, target, landing)],
         origin=origin,

@@ -27,7 +27,9 @@ def state_graph(instance: VRPTW, budget: Budget) -> StateGraph:
     origin, target = np.nonzero(possible)
     state = np.array([SOURCE, *range(2, n + 2), SINK])
     arcs = Arcs.of(
-        Ragged.from_lengths((target <= n).astype(np.int64), (target[target <= n] - 1).astype(np.int32)),
+        Ragged.from_lengths(
+            (target <= n).astype(np.int64), (target[target <= n] - 1).astype(np.int32)
+        ),
         tail=state[origin],
         head=state[target],
         origin=origin,
