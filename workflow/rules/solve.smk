@@ -69,13 +69,14 @@ rule solve_network:
         label=rf"(?!{BASELINE}\b)[\w-]+",
     params:
         job=solver_job("solve_network", "as_json"),
+        previous=lambda _, input: ["--previous", input.previous] if "previous" in input.keys() else [],
     priority: 4
     threads: solver_job("solve_network", "threads")
     resources:
         **solver_resources("solve_network"),
     shell:
         "{PYTHON:q} {input.script:q} --job {params.job:q}"
-        " --previous {input.previous:q} --output {output:q} > {log:q} 2>&1"
+        " {params.previous:q} --output {output:q} > {log:q} 2>&1"
 
 
 rule solve_baseline:

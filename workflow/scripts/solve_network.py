@@ -1,8 +1,34 @@
-"""Steps 5 to 7: solve the resource expanded network, and write the run's record."""
+"""Steps 5 to 7: solve the resource expanded network, and write the run's record.
 
-from fragvrp.stages import solve_network
+Given no file of an earlier stage, it does the earlier steps too.
+"""
 
+from dataclasses import replace
+from pathlib import Path
+
+import fragvrp
 from artifact.stage import run_stage
+from fragvrp import stages
+
+
+def solve_network(
+    path: Path,
+    settings: fragvrp.Settings,
+    *files: Path,
+    customers: int | None,
+    progress: stages.Progress,
+) -> None:
+    *previous, record = files
+    if previous:
+        stages.solve_network(
+            path, settings, previous[0], record, customers=customers, progress=progress
+        )
+        return
+    result = fragvrp.solve(fragvrp.read(path, customers=customers), settings, progress=progress)
+    if result.reason == "interrupted":  # write nothing, so that the job runs again
+        raise KeyboardInterrupt
+    replace(result, provenance={**result.provenance, "customers": customers}).write(record)
+
 
 if __name__ == "__main__":
     run_stage(solve_network)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import hashlib
 import json
 import math
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
@@ -45,8 +46,12 @@ def version(package: str) -> str:
         return "absent"
 
 
+def is_true(option: object) -> bool:
+    return option in (True, "true")
+
+
 def is_again(config: Mapping[str, Any]) -> bool:
-    return config.get("again") in (True, "true")
+    return is_true(config.get("again"))
 
 
 def select(study: Study, config: Mapping[str, Any]) -> list[Run]:
@@ -148,22 +153,30 @@ class Plan:
     @cached_property
     def jobs(self) -> dict[Path, Job]:
         """Every solver job, by its output. Runs with equal stage keys share a stage's file."""
+        staged = is_true(self.config.get("staged", self.study.document.get("staged", True)))
+        alone = self.study.document.get("one_at_a_time")
+        # All runs, not only those selected, so that a filter changes no job.
+        settings_of = {run: self._on_this_machine(run.settings) for run in self.study.runs}
+        files_of = {run: self._stage_files(run.case, one) for run, one in settings_of.items()}
+        users = Counter(file for files in files_of.values() for file in files)
+        jobs: dict[Path, Job] = {}
+        for run, settings in settings_of.items():
+            cores = cores_present() if alone else min(settings["threads"], cores_present())
+            kept = [file for file in files_of[run] if staged or users[file] > 1]
+            outputs = [*kept, self.folder / run.record]
+            for previous, output in zip([None, *kept], outputs, strict=True):
+                jobs.setdefault(output, Job(run.case, settings, previous, cores))
+        return jobs
+
+    def _stage_files(self, case: Case, settings: Mapping[str, Any]) -> list[Path]:
         from fragvrp.stages import stage_key
 
-        jobs: dict[Path, Job] = {}
-        for run in self.study.runs:  # not only those selected, so that a filter changes no job
-            settings = self._on_this_machine(run.settings)
-            alone = self.study.document.get("one_at_a_time")
-            cores = cores_present() if alone else min(settings["threads"], cores_present())
-            previous = None
-            for stage in _stages_before_network(settings):
-                key = [stage_key(stage, Settings.of(settings)), settings["threads"], str(previous)]
-                digest = hashlib.sha256(json.dumps(key, sort_keys=True).encode()).hexdigest()[:10]
-                output = self.stage_file(run.case.stem, stage, digest)
-                jobs.setdefault(output, Job(run.case, settings, previous, cores))
-                previous = output
-            jobs[self.folder / run.record] = Job(run.case, settings, previous, cores)
-        return jobs
+        files: list[Path] = []
+        for stage in _stages_before_network(settings):
+            key = [stage_key(stage, Settings.of(settings)), [str(file) for file in files]]
+            digest = hashlib.sha256(json.dumps(key, sort_keys=True).encode()).hexdigest()[:10]
+            files.append(self.stage_file(case.stem, stage, digest))
+        return files
 
     def _on_this_machine(self, planned: Mapping[str, Any]) -> dict[str, Any]:
         settings = {"threads": 1, **planned}
@@ -178,8 +191,7 @@ class Plan:
 
 
 def _stages_before_network(settings: Mapping[str, Any]) -> list[str]:
-    if settings.get("variant") == BASELINE:
+    variant = settings.get("variant", "hybrid")
+    if variant in (BASELINE, "hybrid"):  # hybrid goes through the stages in every leaf
         return []
-    # hybrid may absorb again in every leaf, so it does all of that in its last job.
-    absorbs = settings.get("variant") in ("BFC", "DFC")
-    return ["solve_root", "leverage"] + ["absorb_nodes"] * absorbs
+    return ["solve_root", "leverage"] + ["absorb_nodes"] * (variant in ("BFC", "DFC"))
