@@ -71,5 +71,11 @@ for name in [name for name in OUTPUTS if name != "benchmark"]:
             partial(files_of_output, name),
 
 
+onstart:
+    # Under Snakemake 9.27's rate limit, which no option turns off, each finished job leaves a timer
+    # that wakes the scheduler every second. A few hundred take a whole core from the timed runs.
+    workflow.scheduler.job_rate_limiter = None
+
+
 onsuccess:
     print(closing_lines(), end="")
