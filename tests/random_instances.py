@@ -219,3 +219,50 @@ def _tddrp(draft, name):
         depots=2,
         name=name,
     )
+
+
+def fractional_instance(problem, seed, requests, *, apart=False):
+    """Towns of three requests, and vehicles that hold two: the route formulation serves a town with
+    three half routes. The optimum of `random_instance`'s LP is seldom fractional.
+
+    If `apart`, no vehicle can serve two towns, so each needs two vehicles where the LP has 1.5.
+    """
+    rng = random.Random(f"fractional {problem} {seed}")
+    n, paired = requests, problem == "pdptw"
+    angles = [rng.uniform(0, 1) + 2 * town for town in range(n // 3 + 1)]
+    towns = [0, *(20 * np.exp(1j * angles[request // 3]) for request in range(n))]
+    towns = np.array(towns + towns[1:] * paired)
+    points = towns + [complex(rng.randint(-4, 4), rng.randint(-4, 4)) for _ in towns]
+    travel = np.abs(points[:, None] - points)
+    if rng.random() < 0.5:
+        noise = rng.choices((0.6, 1, 1, 1.2), k=travel.size)
+        travel = np.ceil(travel * np.reshape(noise, travel.shape))
+    if apart:
+        travel[1:, 1:] += 300 * (towns[1:, None] != towns[1:])
+    loads = [rng.randint(9, 12) for _ in range(n)]
+    opens = [40 + rng.randint(0, 10) for _ in range(n)]
+    if paired:  # every pickup comes before every delivery, so the loads share the vehicle
+        opens += [time + 100 for time in opens]
+        loads += [-load for load in loads]
+    width = rng.choice([25, 40, 60])
+    shared = {
+        "earliest": [0, *opens],
+        "latest": [290, *(time + width for time in opens)],
+        "name": f"fractional-{problem}-{seed}",
+    }
+    if paired:
+        return PDPTW(travel=travel, load=[0, *loads], capacity=25, **shared)
+    if problem == "vrptw":
+        return VRPTW(travel=travel, load=[0, *loads], capacity=25, depots=1, **shared)
+    return TDDRP(
+        truck_time=travel,
+        drone_time=np.ceil(travel / 2),
+        weight=[0, *loads],
+        truck_capacity=25,
+        drone_capacity=rng.choice([10, 12]),
+        max_flight_time=6 if apart else rng.choice([6, 15]),
+        truck_rate=78,
+        drone_rate=rng.choice([7.8, 40]),
+        depots=1,
+        **shared,
+    )

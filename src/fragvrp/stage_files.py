@@ -67,6 +67,9 @@ def load(path: AnyPath) -> tuple[dict[str, Any], Ledger, Phase | None]:
     """The archive's checksums reveal any damage."""
     try:
         with open(path, "rb") as file, np.load(file, allow_pickle=False) as archive:
+            # NumPy would trust a damaged header, and stop short of the checksum.
+            if (member := archive.zip.testzip()) is not None:
+                raise ValueError(f"the checksum of {member} is wrong")
 
             def decode(value: Any) -> Any:
                 if isinstance(value, list):

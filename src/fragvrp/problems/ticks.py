@@ -16,6 +16,7 @@ from fragvrp.arrays import Floats
 from fragvrp.problems.base import SLACK
 
 _LARGEST = 2e15  # a few of these add up to less than 2 ** 53
+_NOISE = 1e-15  # the relative error of a decimal number after a few operations
 
 
 @dataclass(frozen=True)
@@ -38,7 +39,11 @@ class Ticks:
         return Ticks(10.0**exponent, beyond, reach, loose)
 
     def of(self, amounts: ArrayLike) -> Floats:
-        ticks: Floats = np.rint(np.minimum(amounts, self.beyond) * self.per_unit)
+        """Rounded up by no more than a double's own error, or a sum of amounts such as 2/3 could
+        break a limit that it ties. Rounding down loses no route, and the checker sees every one.
+        """
+        exact = np.minimum(amounts, self.beyond) * self.per_unit
+        ticks: Floats = np.minimum(np.rint(exact), np.floor(exact * (1 + _NOISE)))
         return ticks
 
     def limit(self, limits: ArrayLike) -> Floats:

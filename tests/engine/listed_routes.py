@@ -1,0 +1,112 @@
+"""Every route of a small instance as a path of its state graph, priced without the kernels."""
+
+import itertools
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+from brute_force import all_routes
+from random_instances import random_instance
+
+from fragvrp.arrays import Ragged
+from fragvrp.budget import Budget
+from fragvrp.graph import StateGraph
+from fragvrp.master.cuts import Cuts
+from fragvrp.master.duals import Duals
+from fragvrp.problems.rules import rules_of
+
+SIZES = {"tddrp": 4, "pdptw": 4, "vrptw": 5}
+CUT_SHAPES = [((1, 1, 1), 2), ((2, 1, 1, 1), 3), ((1, 1, 1, 1), 3), ((3, 2, 2, 1), 4), ((1,), 2)]
+
+
+@dataclass(frozen=True)
+class Listed:
+    graph: StateGraph
+    routes: list
+    costs: np.ndarray
+    paths: list
+
+
+def listed(instance, routes=None):
+    graph = rules_of(instance).state_graph(instance, Budget())
+    routes = routes or all_routes(instance)
+    paths = [graph.path(route) for route, _ in routes]
+    assert all(path is not None for path in paths), f"{instance.name}: the graph lacks a route"
+    return Listed(graph, [route for route, _ in routes], np.array([c for _, c in routes]), paths)
+
+
+@cache
+def _case(problem, seed):
+    instance = random_instance(problem, seed, SIZES[problem])
+    routes = all_routes(instance)
+    return listed(instance, routes) if 3 < len(routes) < 200 else None
+
+
+def cases(problem, count):
+    """Seeded instances with neither few routes nor very many, each with its own random numbers."""
+    found = ((_case(problem, seed), np.random.default_rng(seed)) for seed in itertools.count())
+    return itertools.islice((pair for pair in found if pair[0]), count)
+
+
+def random_cuts(graph, rng):
+    """Cuts of every denominator. Each remembers random vertices, or else random edges."""
+    size, by_edge = graph.vertices, rng.random() < 0.4
+    shapes = [CUT_SHAPES[index] for index in rng.integers(len(CUT_SHAPES), size=rng.integers(7))]
+    places = size + np.arange(size**2) if by_edge else np.arange(size)
+    return Cuts(
+        Ragged.of(np.sort(rng.choice(graph.requests, len(n), replace=False)) for n, _ in shapes),
+        Ragged.of(numerators for numerators, _ in shapes),
+        np.array([denominator for _, denominator in shapes], np.int32),
+        Ragged.of(places[rng.random(len(places)) < rng.choice([0.6, 1])] for _ in shapes),
+    )
+
+
+def random_duals(found, rng, *, remembered=1.0):
+    """Duals that weigh a typical route at 100. `remembered` is the share of the ng-memory set."""
+    graph, cuts = found.graph, random_cuts(found.graph, rng)
+    remembers = rng.random((graph.vertices, graph.requests)) < remembered
+    return Duals(
+        cost_weight=100 / (found.costs.mean() or 1),
+        requests=rng.uniform(-10, 70, graph.requests),
+        fleet=0.0,
+        cuts=cuts,
+        penalties=rng.uniform(0, 30, len(cuts)),
+        remembers=remembers | np.eye(graph.vertices, graph.requests, -1, dtype=bool),
+    )
+
+
+def steps(route):
+    """In the order of serving: each edge with its head, and each flight as (None, customers)."""
+    flights = {flight[0]: flight[1:-1] for flight in route.flights}
+    for edge in zip(route.stops, route.stops[1:], strict=False):
+        if edge[0] in flights:
+            yield None, flights[edge[0]]
+        yield edge, edge[1:]
+
+
+def served(graph, route):
+    return [v - 1 for _, vertices in steps(route) for v in vertices if v <= graph.requests]
+
+
+def coefficient(graph, cuts, cut, route, *, limited):
+    shares = dict(zip(cuts.members[cut] + 1, cuts.numerators[cut], strict=True))
+    memory, size = set(cuts.memory[cut].tolist()), graph.vertices
+    total = remainder = 0
+    for edge, vertices in steps(route):
+        if limited and edge and not memory & {edge[1], size + size * edge[0] + edge[1]}:
+            remainder = 0
+        whole, remainder = divmod(
+            remainder + sum(shares.get(vertex, 0) for vertex in vertices), cuts.denominators[cut]
+        )
+        total += whole
+    return total
+
+
+def reduced_costs(found, duals, *, limited):
+    graph, cuts = found.graph, duals.cuts
+
+    def charges(route):
+        counts = [coefficient(graph, cuts, cut, route, limited=limited) for cut in range(len(cuts))]
+        return duals.penalties @ counts - duals.requests[served(graph, route)].sum()
+
+    return duals.cost_weight * found.costs - duals.fleet + [charges(r) for r in found.routes]

@@ -1,0 +1,194 @@
+"""No false proof: a fault at any stage leaves a true status, a true bound and a true solution.
+
+SCIP solves the MIPs here, so that whatever is done to HiGHS strikes the LPs alone.
+"""
+
+import itertools
+from collections import defaultdict
+from functools import cache
+from unittest.mock import patch
+
+import highspy
+import numpy as np
+import pytest
+from brute_force import optimum
+from random_instances import fractional_instance
+from trials import assert_proves, false_claim, is_proof, solve, watching_stages
+
+from fragvrp import _kernels
+from fragvrp.arrays import Ragged
+from fragvrp.errors import SolverError
+from fragvrp.graph import StateGraph
+from fragvrp.master.pricing import EXACT, Labeller
+from fragvrp.solvers.mip import Outcome
+from fragvrp.solvers.scip import Scip
+
+Status = highspy.HighsModelStatus
+SCENARIOS = {
+    "branching": (fractional_instance("vrptw", 1, 4), {"branching": True, "whole_lp": False}),
+    "two phases": (
+        fractional_instance("tddrp", 2, 6),
+        {"variant": "DFC", "psi": 1e-3, "cut_rounds": 0, "heuristic": "greedy"},
+    ),
+    "one more vehicle": (
+        fractional_instance("pdptw", 0, 6, apart=True),
+        {"variant": "BFC", "cut_rounds": 0, "whole_lp": False},
+    ),
+}
+
+
+def lp_raises(real, *_):
+    raise SolverError("injected")
+
+
+def lp_says_infeasible(real, highs):
+    return Status.kInfeasible
+
+
+def lp_stops_early_and_says_optimal(real, highs):
+    highs.setOptionValue("simplex_iteration_limit", 1)
+    highs.clearSolver()
+    outcome = real(highs)
+    highs.setOptionValue("simplex_iteration_limit", highspy.kHighsIInf)
+    highs.getModelStatus = lambda: (delattr(highs, "getModelStatus"), Status.kOptimal)[1]
+    return outcome
+
+
+def spoiling(part, change):
+    def spoilt(real, highs):
+        solution = real(highs)
+        setattr(solution, part, change(np.array(getattr(solution, part))))
+        return solution
+
+    return spoilt
+
+
+def noise(values):
+    return values + np.random.default_rng(len(values)).normal(0, 30, len(values))
+
+
+def label_cap(real, *arguments):
+    return real(*arguments[:-2], 3, arguments[-1])
+
+
+def fragment_cap(real, *arguments):
+    return real(*arguments[:-2], 1, arguments[-1])
+
+
+def no_memory(real, *_):
+    raise MemoryError
+
+
+def mip_crashes(real, *_):
+    raise RuntimeError("injected")
+
+
+def mip_gives_up(real, *_):
+    return Outcome(False, np.nan, 0)
+
+
+def mip_gives_garbage(real, solver, search, *_):
+    search.offer(np.ones(len(search.cost)))
+    return Outcome(True, 0.0, 0)
+
+
+# What to wrap, the fault, and in how many calls running it strikes.
+FAULTS = {
+    "LP error": (highspy.Highs, "run", lp_raises, 1),
+    "LP called infeasible": (highspy.Highs, "getModelStatus", lp_says_infeasible, np.inf),
+    "LP wrongly called optimal": (highspy.Highs, "run", lp_stops_early_and_says_optimal, 2),
+    "NaN duals": (highspy.Highs, "getSolution", spoiling("row_dual", lambda d: d * np.nan), 1),
+    "noisy duals": (highspy.Highs, "getSolution", spoiling("row_dual", noise), 2),
+    "huge duals": (highspy.Highs, "getSolution", spoiling("row_dual", lambda d: d + 1e18), 2),
+    "label cap": (_kernels, "label", label_cap, np.inf),
+    "fragment cap": (_kernels, "enumerate_fragments", fragment_cap, 1),
+    "no memory": (_kernels, "Absorber", no_memory, 1),
+    "MIP crash": (Scip, "_search", mip_crashes, 1),
+    "MIP unfinished": (Scip, "_search", mip_gives_up, 1),
+    "MIP garbage": (Scip, "_search", mip_gives_garbage, 1),
+}
+
+
+def test_the_scenarios_take_the_steps_that_they_are_named_after():
+    branching, phases, vehicles = (
+        solve(instance, solver="scip", **options) for instance, options in SCENARIOS.values()
+    )
+    assert branching.statistics["branch_nodes"] >= 1
+    assert phases.statistics["phases"] >= 2
+    assert vehicles.vehicles > vehicles.statistics["fleet_bound"]
+
+
+def solve_with(scenario, owner, name, replacement):
+    instance, options = SCENARIOS[scenario]
+    with patch.object(owner, name, replacement):
+        return solve(instance, solver="scip", **options)
+
+
+@cache
+def places(scenario, owner, name):
+    """The last call of the function in each stage of a sound run, and the middle one of many."""
+    real, calls, number = getattr(owner, name), defaultdict(list), itertools.count()
+    with watching_stages() as stages:
+
+        def counted(*arguments):
+            calls[stages[-1] if stages else None].append(next(number))
+            return real(*arguments)
+
+        result = solve_with(scenario, owner, name, counted)
+    instance = SCENARIOS[scenario][0]
+    assert_proves(instance, result, optimum(instance))
+    middles = [(stage, made[len(made) // 2]) for stage, made in calls.items() if len(made) > 8]
+    return [(stage, made[-1]) for stage, made in calls.items()] + middles
+
+
+@pytest.mark.parametrize("scenario", SCENARIOS)
+@pytest.mark.parametrize("fault", FAULTS)
+def test_a_fault_in_any_stage_leads_to_no_false_claim(fault, scenario):
+    owner, name, strike, length = FAULTS[fault]
+    instance, real = SCENARIOS[scenario][0], getattr(owner, name)
+    assert places(scenario, owner, name)
+    for stage, first in places(scenario, owner, name):
+        calls = []
+
+        def faulty(*arguments, first=first, calls=calls):
+            calls.append(None)
+            strikes = first < len(calls) <= first + length
+            return strike(real, *arguments) if strikes else real(*arguments)
+
+        result = solve_with(scenario, owner, name, faulty)
+        assert len(calls) > first
+        assert false_claim(instance, result, optimum(instance)) is None, f"in {stage}"
+        assert result.reason != "time limit"
+
+
+@pytest.mark.parametrize("fault", ["LP error", "NaN duals", "label cap", "MIP crash"])
+def test_a_fault_that_lasts_ends_in_the_heuristics_solution_and_a_reason(fault):
+    owner, name, strike, _ = FAULTS[fault]
+    real = getattr(owner, name)
+    result = solve_with("two phases", owner, name, lambda *arguments: strike(real, *arguments))
+    assert result.status == "feasible" and result.reason
+
+
+@pytest.mark.parametrize("scenario", SCENARIOS)
+@pytest.mark.parametrize("kept", [0, 1])
+def test_heuristic_pricing_that_misses_routes_changes_no_result(scenario, kept):
+    real = Labeller.price
+
+    def blind(labeller, graph, duals, mode, count):
+        paths, costs = real(labeller, graph, duals, mode, count)
+        if mode == EXACT:
+            return paths, costs
+        worst = np.arange(len(costs))[::-1][:kept]
+        return (paths.take(worst) if kept else Ragged.of([])), costs[worst]
+
+    instance = SCENARIOS[scenario][0]
+    assert_proves(instance, solve_with(scenario, Labeller, "price", blind), optimum(instance))
+
+
+def test_a_solution_that_the_checker_refuses_is_never_reported():
+    instance = fractional_instance("vrptw", 0, 4)
+    route = StateGraph.route
+    with patch.object(StateGraph, "route", lambda graph, path: route(graph, path[:1])):
+        result = solve(instance)
+    assert not is_proof(result) and result.routes is None
+    assert "the checker refused" in result.reason

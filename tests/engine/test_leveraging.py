@@ -1,0 +1,97 @@
+"""FL and CERE keep every route within the gap, whatever the duals, cuts and ng-memory."""
+
+import math
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+import pytest
+from listed_routes import cases, random_duals, reduced_costs
+from trials import PROBLEMS
+
+from fragvrp.budget import Budget
+from fragvrp.fragments.cere import absorb
+from fragvrp.fragments.leveraging import enumerate_fragments, start_ranges
+from fragvrp.graph import SINK
+from fragvrp.master.duals import Bound
+from fragvrp.master.pricing import Labeller
+
+pytestmark = pytest.mark.parametrize("problem", PROBLEMS)
+
+
+@cache
+def lenses(problem):
+    """Each case with a lens whose gap some route meets exactly, and the paths within that gap."""
+    made = []
+    for found, rng in cases(problem, 25):
+        duals = random_duals(found, rng, remembered=rng.choice([0, 0.5, 1]))
+        duals = replace(duals, fleet=reduced_costs(found, duals, limited=True).min())
+        reduced = reduced_costs(found, duals, limited=False)
+        gap = np.quantile(reduced, rng.choice([0, 0.1, 0.4]), method="lower")
+        lens = Labeller(Budget()).lens(found.graph, Bound(0.0, duals), gap)
+        made.append((found, lens, [found.paths[row] for row in np.flatnonzero(reduced <= gap)]))
+    return made
+
+
+def chains(graph, fragments, paths):
+    """Each path as the fragments between its nodes. One that is missing is None."""
+    rows = {tuple(fragments.paths[row].tolist()): row for row in range(len(fragments))}
+    ends = graph.arcs.ends_fragment & np.isin(graph.arcs.head, [SINK, *fragments.nodes])
+    pieces = (np.split(path, np.flatnonzero(ends[path])[:-1] + 1) for path in paths)
+    return [[rows.get(tuple(piece.tolist())) for piece in split] for split in pieces]
+
+
+def assert_holds(graph, fragments, lens, paths):
+    """Each path is a chain, which starts each fragment within its ranges (Theorem 4)."""
+    starts = start_ranges(graph, fragments, lens, Budget())
+    for chain in chains(graph, fragments, paths):
+        assert None not in chain
+        time, load = graph.opens, 0.0
+        for row in chain:
+            assert starts.first_time[row] <= time <= starts.last_time[row]
+            assert starts.least_load[row] <= load <= starts.most_load[row]
+            time = max(time + fragments.duration[row], fragments.ready[row])
+            load += fragments.load[row]
+
+
+def every_fragment(graph, lenses):
+    return enumerate_fragments(graph, lenses, Budget(), drop_dominated=False)
+
+
+def test_without_fl_every_route_is_a_chain_of_fragments(problem):
+    for found, _ in cases(problem, 20):
+        assert_holds(found.graph, every_fragment(found.graph, []), None, found.paths)
+
+
+def test_fl_removes_many_fragments_but_none_of_a_route_within_the_gap(problem):
+    before = after = 0
+    for found, lens, wanted in lenses(problem):
+        fragments = every_fragment(found.graph, [lens])
+        assert_holds(found.graph, fragments, lens, wanted)
+        before, after = before + len(every_fragment(found.graph, [])), after + len(fragments)
+    assert after < 0.8 * before
+
+
+def test_arc_fixing_keeps_every_arc_of_a_route_within_the_gap(problem):
+    for _, lens, wanted in lenses(problem):
+        assert np.isfinite(lens.backward.through()[np.concatenate(wanted)]).all()
+
+
+def test_cere_keeps_every_route_within_the_gap_whichever_nodes_it_absorbs(problem):
+    absorbed = 0
+    for found, lens, wanted in lenses(problem):
+        first = every_fragment(found.graph, [lens])
+        for nodes, increase in ((first.nodes[::2], math.inf), (first.nodes, 0), (first.nodes, 5)):
+            fragments = absorb(first, [lens], nodes, increase, Budget(), drop_dominated=False)
+            assert_holds(found.graph, fragments, lens, wanted)
+            assert len(fragments) <= len(first) + increase * max(1, len(nodes))
+            absorbed += len(first.nodes) - len(fragments.nodes)
+    assert absorbed > 0
+
+
+def test_absorbing_every_node_leaves_true_routes_only_and_all_within_the_gap(problem):
+    for found, lens, wanted in lenses(problem):
+        first = every_fragment(found.graph, [lens])
+        routes = absorb(first, [lens], first.nodes, math.inf, Budget(), drop_dominated=False)
+        left = {tuple(routes.paths[row]) for row in range(len(routes))}
+        assert set(map(tuple, wanted)) <= left <= set(map(tuple, found.paths))

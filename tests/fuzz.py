@@ -1,0 +1,109 @@
+"""Solve seeded random instances, and compare each result with brute force.
+
+    ./run python tests/fuzz.py 20000 --jobs 2
+    ./run python tests/fuzz.py 1 --first 1234 --verbose      one seed again, with its progress
+
+The seed settles the problem, the variant, the solver, the instance and the settings. Most runs have
+no heuristic or only a greedy one, so that the exact steps must find the optimum themselves. A
+disagreement is a false status, cost or bound, a crash, or a stop that no limit explains.
+
+Exit status: 0 no disagreement; 1 at least one.
+"""
+
+import argparse
+import sys
+import time
+import traceback
+from collections import Counter, defaultdict
+from concurrent.futures import ProcessPoolExecutor
+from functools import cache, partial
+from multiprocessing import get_context
+
+from brute_force import optimum
+from trials import PAIRS, PROBLEMS, draw, false_claim, installed, is_proof, solve
+
+from fragvrp.settings import VARIANTS
+
+EVENTS = {
+    "fragments_enumerated": "enumerated fragments",
+    "absorbed_share": "absorbed a node",
+    "time_refinements": "refined in time",
+    "load_refinements": "refined in load",
+    "closed_cycles": "closed a cycle",
+    "lazy_cuts": "added lazy cuts",
+    "cuts": "added rank-1 cuts at the root",
+    "branch_nodes": "branched",
+}
+
+
+@cache
+def solvers_for(variant):
+    return [solver for other, solver in PAIRS if other == variant and installed(solver)]
+
+
+def trial(seed, time_limit, verbose):
+    """What to count for this seed, as (heading, item) pairs, and a line to print or None."""
+    rest, problem = divmod(seed, len(PROBLEMS))
+    variants = [variant for variant in (*VARIANTS, "hybrid") if solvers_for(variant)]
+    rest, variant = divmod(rest, len(variants))
+    problem, variant = PROBLEMS[problem], variants[variant]
+    solver = solvers_for(variant)[rest % len(solvers_for(variant))]
+    instance, options = draw(problem, variant, seed)
+    counted = [("problem", problem), ("variant", variant), ("solver", solver)]
+    counted.append(("heuristic", options["heuristic"]))
+    label = f"seed {seed}, {instance.name}, {solver}, {options}"
+    progress = print if verbose else None
+    try:
+        result = solve(instance, solver=solver, time_limit=time_limit, progress=progress, **options)
+    except Exception:
+        return [*counted, ("verdict", "disagreements")], f"{label}:\n{traceback.format_exc()}"
+    statistics = result.statistics
+    counted.append(("status", result.status))
+    counted += [("runs that", event) for name, event in EVENTS.items() if statistics.get(name)]
+    if (statistics["phases"] or 0) > 1:
+        counted.append(("runs that", "had several phases"))
+    if problem != "vrptw" and (result.vehicles or 0) > (statistics["fleet_bound"] or sys.maxsize):
+        counted.append(("runs that", "went above the fleet bound"))
+    claim = false_claim(instance, result, optimum(instance))
+    if claim is None and is_proof(result):
+        return [*counted, ("verdict", "agreements")], None
+    at_limit = claim is None and any(word in result.reason for word in ("time limit", "size-limit"))
+    verdict = "limits hit" if at_limit else "disagreements"
+    return [*counted, ("verdict", verdict)], f"{label}: {claim or result.reason}"
+
+
+def main(arguments=None):
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    parser.add_argument("count", type=int, help="how many instances")
+    parser.add_argument("--first", type=int, default=0, help="the first seed (default: 0)")
+    parser.add_argument("--jobs", type=int, default=1, help="processes (default: 1)")
+    parser.add_argument("--time-limit", type=float, default=60, help="seconds each (default: 60)")
+    parser.add_argument("--verbose", action="store_true", help="show the solver's progress")
+    options = parser.parse_args(arguments)
+
+    seeds = range(options.first, options.first + options.count)
+    attempt = partial(trial, time_limit=options.time_limit, verbose=options.verbose)
+    counts, began = defaultdict(Counter), time.perf_counter()
+    with ProcessPoolExecutor(options.jobs, get_context("spawn")) as pool:
+        trials = pool.map(attempt, seeds, chunksize=20) if options.jobs > 1 else map(attempt, seeds)
+        for done, (counted, line) in enumerate(trials, 1):
+            for heading, item in counted:
+                counts[heading][item] += 1
+            if line:
+                print(line, flush=True)
+            if done % 1000 == 0:
+                print(f"{done:,} done", file=sys.stderr)
+
+    verdicts = counts.pop("verdict", Counter())
+    seconds = time.perf_counter() - began
+    print(f"{len(seeds):,} instances from seed {options.first}, in {seconds:.0f} s")
+    for heading, items in counts.items():
+        print(f"{heading}: " + ", ".join(f"{item} {items[item]:,}" for item in sorted(items)))
+    print(", ".join(f"{v} {verdicts[v]:,}" for v in ("agreements", "limits hit", "disagreements")))
+    return int(verdicts["disagreements"] > 0)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
