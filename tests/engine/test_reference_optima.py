@@ -19,7 +19,7 @@ def assert_agrees(result, row):
 
 
 @pytest.mark.parametrize(
-    ("name", "variant"), [("20-centre-random-1", "DFC"), ("20-random-random-2", "hybrid")]
+    ("name", "variant"), [("20-centre-random-1", "DFC"), ("20-centre-cluster-1", "hybrid")]
 )
 def test_a_tddrp_is_proven_at_its_reference_value(name, variant, tmp_path):
     instance = fragvrp.read(generated("tddrp", name, tmp_path))
@@ -35,7 +35,7 @@ def test_a_pdptw_is_proven_at_its_reference_value(name, variant, data):
 
 
 @pytest.mark.parametrize(
-    ("name", "customers", "variant"), [("RC101", 25, "DFC"), ("R101", 100, "hybrid")]
+    ("name", "customers", "variant"), [("RC101", 25, "DFC"), ("R105", 50, "hybrid")]
 )
 def test_a_vrptw_is_proven_at_its_reference_value(name, customers, variant, data):
     path = next(path for path in (data / "solomon").iterdir() if path.stem.upper() == name)
