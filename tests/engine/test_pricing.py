@@ -5,6 +5,7 @@ from functools import cache
 
 import numpy as np
 import pytest
+from brute_force import optimum
 from listed_routes import (
     cases,
     coefficient,
@@ -20,8 +21,10 @@ from trials import PROBLEMS
 
 from fragvrp.arrays import Ragged
 from fragvrp.budget import Budget
-from fragvrp.master.cuts import separate
+from fragvrp.master.cuts import Cuts, separate
+from fragvrp.master.duals import Bound, Duals, Fleet
 from fragvrp.master.pricing import EXACT, RESOURCES_ONLY, Labeller
+from fragvrp.problems.rules import rules_of
 from fragvrp.settings import CUT_SIZES
 
 pytestmark = pytest.mark.parametrize("problem", PROBLEMS)
@@ -106,3 +109,17 @@ def test_separated_cuts_cut_off_the_lp_solution_and_no_set_of_routes(problem, by
 
     assert np.all(entries <= full)
     assert np.all(most(frozenset(range(graph.requests))) <= cuts.limits)
+
+
+@pytest.mark.parametrize(
+    "size", [0, 1e9, pytest.param(1e18, marks=pytest.mark.xfail(reason="ROUNDING is absolute"))]
+)
+def test_any_duals_give_a_valid_bound_however_large_their_rounding_errors(problem, size):
+    instance = fractional_instance(problem, 2, 6)
+    graph, (vehicles, cost) = rules_of(instance).state_graph(instance, Budget()), optimum(instance)
+    remembers = np.ones((graph.vertices, graph.requests), bool)
+    for share in (0.8, 1.3):
+        requests = np.full(graph.requests, share * cost / graph.requests)
+        duals = Duals(1.0, requests, size, Cuts.none(), np.zeros(0), remembers)
+        least = Labeller(Budget()).price(graph, duals, EXACT, 1)[1].min(initial=0)
+        assert Bound.on_cost(duals, least, Fleet(vehicles, vehicles)).value <= cost
