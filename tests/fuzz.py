@@ -24,6 +24,7 @@ from trials import PAIRS, PROBLEMS, draw, false_claim, installed, is_proof, solv
 
 from fragvrp.settings import VARIANTS
 
+LIMITS = ("time limit", "this Gurobi licence stops at")
 EVENTS = {
     "fragments_enumerated": "enumerated fragments",
     "absorbed_share": "absorbed a node",
@@ -67,7 +68,7 @@ def trial(seed, time_limit, verbose):
     claim = false_claim(instance, result, optimum(instance))
     if claim is None and is_proof(result):
         return [*counted, ("verdict", "agreements")], None
-    at_limit = claim is None and any(word in result.reason for word in ("time limit", "size-limit"))
+    at_limit = claim is None and any(limit in result.reason for limit in LIMITS)
     verdict = "limits hit" if at_limit else "disagreements"
     return [*counted, ("verdict", verdict)], f"{label}: {claim or result.reason}"
 
