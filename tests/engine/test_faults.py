@@ -19,6 +19,7 @@ from fragvrp import _kernels
 from fragvrp.arrays import Ragged
 from fragvrp.errors import SolverError
 from fragvrp.graph import StateGraph
+from fragvrp.master import generation
 from fragvrp.master.pricing import EXACT, Labeller
 from fragvrp.solvers.mip import Outcome
 from fragvrp.solvers.scip import Scip
@@ -169,20 +170,22 @@ def test_a_fault_that_lasts_ends_in_the_heuristics_solution_and_a_reason(fault):
     assert result.status == "feasible" and result.reason
 
 
-@pytest.mark.parametrize("scenario", SCENARIOS)
-@pytest.mark.parametrize("kept", [0, 1])
-def test_heuristic_pricing_that_misses_routes_changes_no_result(scenario, kept):
-    real = Labeller.price
+@pytest.mark.parametrize("problem", ["pdptw", "vrptw"])
+@pytest.mark.parametrize("variant", ["DFC", "hybrid"])
+def test_heuristic_pricing_that_misses_every_route_proves_nothing(variant, problem, monkeypatch):
+    real, modes = Labeller.price, []
 
     def blind(labeller, graph, duals, mode, count):
-        paths, costs = real(labeller, graph, duals, mode, count)
+        modes.append(mode)
         if mode == EXACT:
-            return paths, costs
-        worst = np.arange(len(costs))[::-1][:kept]
-        return (paths.take(worst) if kept else Ragged.of([])), costs[worst]
+            return real(labeller, graph, duals, mode, 1)
+        return Ragged.of([]), np.zeros(0)
 
-    instance = SCENARIOS[scenario][0]
-    assert_proves(instance, solve_with(scenario, Labeller, "price", blind), optimum(instance))
+    monkeypatch.setattr(Labeller, "price", blind)
+    monkeypatch.setattr(generation, "CHEAP_WORK", 0)  # or a small instance is priced exactly only
+    instance = fractional_instance(problem, 2, 6)
+    assert_proves(instance, solve(instance, variant=variant, heuristic="greedy"), optimum(instance))
+    assert len(modes) - modes.count(EXACT) > 3
 
 
 def test_a_solution_that_the_checker_refuses_is_never_reported():
