@@ -180,6 +180,21 @@ def test_proving_again_confirms_a_true_record_and_exposes_a_false_proof(monkeypa
         prove_again.main()
 
 
+def test_proving_again_repeats_a_setting_that_the_record_writes_as_null(monkeypatch):
+    assert fragvrp.Result.read(RESULTS / "tiny" / SECOND).settings["max_increase"] is None
+    publish(CONFIG)
+    asked, solve = {}, fragvrp.solve
+
+    def spy(instance, **settings):
+        asked.update(settings)
+        return solve(instance, **settings)
+
+    monkeypatch.setattr(fragvrp, "solve", spy)
+    monkeypatch.setattr(sys, "argv", ["prove_again.py", str(FOLDER / SECOND)])
+    prove_again.main()
+    assert (asked["variant"], asked["max_increase"]) == ("DFC", float("inf"))
+
+
 def test_verify_checks_the_generated_instances_when_a_public_set_is_out_of_reach(monkeypatch):
     publish(CONFIG)
     document = yaml.safe_load((FOLDER / "study.yaml").read_text())

@@ -22,7 +22,7 @@ SOLVING = {"solve_root", "leverage", "absorb_nodes", "solve_network"}
 
 
 class Project:
-    def __init__(self, folder, instances):
+    def __init__(self, folder, instances, variants=("DFC",)):
         self.folder = folder
         for part in PARTS:
             shutil.copytree(ROOT / part, folder / part)
@@ -30,7 +30,8 @@ class Project:
             shutil.copy(ROOT / file, folder)
         for name in instances:
             shutil.copy(ROOT / "instances" / "toy.txt", folder / name)
-        batch = {"source": "file", "instances": instances, "runs": {"DFC": {"variant": "DFC"}}}
+        runs = {variant: {"variant": variant} for variant in variants}
+        batch = {"source": "file", "instances": instances, "runs": runs}
         study = {"title": "Tiny", "description": "", "experiments": {"table3": [batch]}}
         (folder / "tiny.yaml").write_text(yaml.safe_dump(study))
 
@@ -60,7 +61,7 @@ class Project:
 
 @pytest.fixture(scope="module")
 def built(tmp_path_factory):
-    project = Project(tmp_path_factory.mktemp("project"), [f"{ODD}.txt"])
+    project = Project(tmp_path_factory.mktemp("project"), [f"{ODD}.txt"], ("DFC", "hybrid"))
     project.said = project.run()
     return project
 
@@ -73,7 +74,8 @@ def test_the_default_target_builds_a_self_contained_report_and_says_where(built)
 
 
 def test_an_odd_name_stays_text_in_commands_records_and_the_report(built):
-    assert json.loads(built.files("records/*/*/*")[0].read_text())["instance"] == ODD
+    records = [json.loads(path.read_text()) for path in built.files("records/*/*/*")]
+    assert [record["instance"] for record in records] == [ODD, ODD]
     page = built.files("report.html")[0].read_text()
     assert "=a &lt;b&gt;&amp;c_d 5% {e}" in page
     assert "<b>" not in page

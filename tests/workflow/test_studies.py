@@ -113,6 +113,17 @@ def test_variants_share_the_stages_that_they_have_in_common():
     assert before["B"] == before["D"]
 
 
+@pytest.mark.parametrize(
+    ("config", "staged"),
+    [({}, {"table3", "table4", "table5", "figures"}), ({"staged": "false"}, {"figures"})],
+)
+def test_hybrid_is_one_job_and_on_request_so_is_any_run_that_shares_no_stage(config, staged):
+    plan = Plan(load_study("overnight"), config | {"threads": 2}, cores=2)
+    runs = [run for run in plan.study.runs if plan.jobs[plan.folder / run.record].previous]
+    assert {run.experiment for run in runs} == staged
+    assert "hybrid" not in {run.label for run in runs}
+
+
 def test_no_job_gets_more_threads_than_there_are_cores(monkeypatch):
     monkeypatch.setattr("artifact.plan.cores_present", lambda: 3)
 

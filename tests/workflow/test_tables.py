@@ -60,6 +60,13 @@ def test_table3_shows_unsolved_runs_as_unsolved_and_says_how_many_threads():
     assert {"DFC, 2 threads", "BPC (published)"} <= {column.heading for column in found.columns}
 
 
+def test_the_notes_give_the_time_limits_that_were_used_not_those_planned():
+    used = evidence("overnight", lambda run: {} if run.case.name == "20-centre-random-1" else None)
+    for result in used.results.values():
+        result.settings["time_limit"] = 60
+    assert "Time limits: DFC 60 s; hybrid 60 s." in build(OUTPUTS["table4"], used).notes
+
+
 def test_table5_reports_the_fastest_solved_number_of_cut_rounds():
     times = {"DFC-0": 1, "DFC-1": 30, "DFC-2": 20, "enumeration": 2, "hybrid": 3}
     found = table(

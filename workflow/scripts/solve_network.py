@@ -6,14 +6,13 @@ Given no file of an earlier stage, it does the earlier steps too.
 from dataclasses import replace
 from pathlib import Path
 
-import fragvrp
 from artifact.stage import run_stage
-from fragvrp import stages
+from fragvrp import Settings, read, solve, stages
 
 
 def solve_network(
     path: Path,
-    settings: fragvrp.Settings,
+    settings: Settings,
     *files: Path,
     customers: int | None,
     progress: stages.Progress,
@@ -24,7 +23,7 @@ def solve_network(
             path, settings, previous[0], record, customers=customers, progress=progress
         )
         return
-    result = fragvrp.solve(fragvrp.read(path, customers=customers), settings, progress=progress)
+    result = solve(read(path, customers=customers), settings, progress=progress)
     if result.reason == "interrupted":  # write nothing, so that the job runs again
         raise KeyboardInterrupt
     replace(result, provenance={**result.provenance, "customers": customers}).write(record)

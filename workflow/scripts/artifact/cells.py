@@ -53,8 +53,9 @@ def listing(values: Iterable[object]) -> str:
     return ", ".join(dict.fromkeys(str(value) for value in values if value is not None))
 
 
-def time_limits(outcomes: Iterable[Outcome]) -> str:
-    limits = sorted({outcome.time_limit for outcome in outcomes})
+def time_limits(outcomes: Sequence[Outcome]) -> str:
+    """Those of the runs made or, while there are none, those planned."""
+    limits = sorted({o.time_limit for o in [o for o in outcomes if o.ran] or outcomes})
     return " or ".join("none" if math.isinf(limit) else f"{limit:g} s" for limit in limits)
 
 

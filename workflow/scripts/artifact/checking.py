@@ -9,7 +9,7 @@ import fragvrp
 from artifact.instances import catalogue, require_checksum, sha256
 from artifact.records import Outcome
 from artifact.solutions import best_by_case, bound_value, exceeds, solution_value
-from artifact.study import Case, Run
+from artifact.study import BASELINE, Case, Run
 from fragvrp.errors import RuleViolation
 from fragvrp.problems.base import Instance
 from fragvrp.result import Result
@@ -38,6 +38,8 @@ def record_faults(run: Run, result: Result, file: Path) -> Iterator[str]:
 def setting_faults(run: Run, result: Result) -> Iterator[str]:
     for name, planned in run.settings.items():
         if name in FREE_SETTINGS or planned in ("auto", "all"):
+            continue
+        if name == "solver" and run.variant == BASELINE:  # it is its own solver
             continue
         used = result.settings.get(name)
         if (list(used) if isinstance(used, tuple) else used) != (

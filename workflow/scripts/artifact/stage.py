@@ -5,6 +5,7 @@ import json
 from collections.abc import Callable
 from pathlib import Path
 
+from artifact import preload  # noqa: F401
 from artifact.command import run_script
 from fragvrp.settings import Settings
 
