@@ -139,10 +139,10 @@ def test_an_infeasible_instance_gives_none():
     assert search(instance, 500) is None
 
 
-def test_a_start_that_repeats_or_misses_a_request_is_refused():
+def test_a_start_that_repeats_or_invents_a_request_is_refused():
     instance = VRPTW(load=[0, 1, 1], coordinates=[[0, 0], [1, 0], [9, 0]])
-    for stops in [(0, 1, 3), (0, 1, 2, 1, 3), (0, 1, 7, 3)]:
-        with pytest.raises(ValueError, match="exactly once"):
+    for stops in [(0, 1, 2, 1, 3), (0, 1, 7, 3)]:
+        with pytest.raises(ValueError, match="whole, and once"):
             search(instance, 10, start=[Route(stops)])
 
 

@@ -23,6 +23,11 @@ class Graph:
     def usable(self) -> NDArray[np.uint8]:
         """For each arc, whether the ranges of its states leave room for it."""
 
+    def schedules(self, paths: Ragged, /) -> tuple[Floats, Floats]:
+        """The earliest and latest end of each arc of each path. The earliest is infinite
+        throughout a path that breaks a limit.
+        """
+
     def least(self, direction: int, /) -> tuple[Floats, Floats]:
         """Each state's least time and load; going backward, the greatest, negated."""
 
@@ -36,6 +41,7 @@ class Prices:
         cuts: Cuts,
         penalties: Floats,
         neighbourhoods: NDArray[np.uint64],
+        counts_load: bool,
         /,
     ) -> None: ...
     @property
@@ -48,8 +54,8 @@ class Labels:
     def work(self) -> int:
         """A count of extensions and comparisons: a measure of time that repeats exactly."""
 
-    def through(self) -> NDArray[np.float32]:
-        """For each arc, the reduced cost of some completion within the limit, or infinity."""
+    def soonest(self) -> Floats:
+        """For each arc, the least time after it of a label within the limit, or infinity."""
 
     def runaway(self) -> Ints:
         """If not empty, the pass is void: it stopped at this path, which cycles without end."""

@@ -46,7 +46,7 @@ def _target_fleet(run: Run, whole: Root) -> Phase | None:
     """Step 2, for the least number of vehicles that it cannot rule out."""
     while not run.ledger.proven:
         with run.stage("column_generation"):
-            generation = bound_cost(run, whole.graph)
+            generation = bound_cost(run, whole)
         if generation is not None:
             return first_phase(
                 run, replace(whole, graph=generation.master.graph, bound=generation.bound)
@@ -76,8 +76,9 @@ def solve_network(run: Run, phase: Phase | None) -> None:
         run.exhaust_fleet()  # adds a vehicle only if there is no solution with this many
         if run.ledger.proven:
             return
-        if run.settings.uses_leveraging:  # without a solution, no arc was fixed
-            phase = absorb_nodes(run, leverage(run, _target_fleet(run, phase.root)))
+        if run.settings.uses_leveraging:  # arcs are fixed for one fleet only
+            whole = replace(phase.root, graph=run.state_graph())
+            phase = absorb_nodes(run, leverage(run, _target_fleet(run, whole)))
 
 
 def _raise_bound(run: Run, guess: float, bound: float) -> None:

@@ -114,6 +114,19 @@ class StateGraph:
         rows = np.flatnonzero(wanted & self.usable)
         return replace(self, arcs=self.arcs.take(rows), ids=self.ids[rows])
 
+    def narrow(self, ready: Floats, latest: Floats) -> StateGraph:
+        """The subgraph in which no arc ends before its `ready`, or is taken after its `latest`."""
+        old = self.arcs
+        arcs = replace(
+            old, ready=np.maximum(old.ready, ready), latest=np.minimum(old.latest, latest)
+        )
+        rows = np.flatnonzero(self.usable & (arcs.latest > -np.inf) & (arcs.ready < np.inf))
+        return replace(self, arcs=arcs.take(rows), ids=self.ids[rows])
+
+    def holds(self, paths: Ragged) -> Bools:
+        """Which paths keep to the limits on time and load."""
+        return np.isfinite(self.kernel.schedules(paths)[0][paths.starts[:-1]])
+
     def adopt(self, paths: Ragged, source: StateGraph) -> tuple[Ragged, Bools]:
         """Those paths of a related graph that lie in this one, renumbered, and which they were."""
         if source is self:
@@ -121,9 +134,10 @@ class StateGraph:
         ids = source.ids[paths.values]
         places = np.searchsorted(self.ids, ids)
         found = np.append(self.ids, -1)[places] == ids
-        found[found] = self.usable[places[found]]
         whole = np.bincount(paths.owners[~found], minlength=len(paths)) == 0
-        return Ragged(paths.starts, places.astype(np.int32)).take(np.flatnonzero(whole)), whole
+        paths = Ragged(paths.starts, places.astype(np.int32)).take(np.flatnonzero(whole))
+        whole[whole] = held = self.holds(paths)
+        return paths.take(np.flatnonzero(held)), whole
 
     def covers(self, paths: Ragged) -> Ragged:
         return paths.expand(self.arcs.covers)

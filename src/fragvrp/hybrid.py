@@ -5,155 +5,139 @@ Every choice rests on counts of work, never on the clock, so a run on one thread
 
 from __future__ import annotations
 
-import heapq
 import itertools
 import math
-from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 
-from fragvrp.leaf import close_leaf, leaf_size, search_leaf
+from fragvrp import tree
+from fragvrp.leaf import close_by_ddd, leaf_size, pool_of, search_leaf
 from fragvrp.master.branching import Brancher
-from fragvrp.master.duals import Lens
 from fragvrp.master.generation import ColumnGeneration
-from fragvrp.root import add_cuts, bound_fleet, converge, first_bound, note_root
+from fragvrp.root import add_cuts, bound_fleet, converge, first_bound, note_root, search_near
 from fragvrp.run import Run
 
-CUTS_PER_ROUND = 60
-TAILING_OFF = 0.03  # a round is slow if it closes less than this share of the gap
-MAX_PRICING_WORK = 1e8  # no more cuts once exact pricing takes this much
-
-
-@dataclass
-class Node:
-    generation: ColumnGeneration
-    bound: float
-    depth: int = 0
-    too_wide: float = math.inf  # the narrowest gap at which no leaf came about, here or above
-    fixed_at: float = math.inf  # the gap when arcs were last fixed
+# Each pair is for the root, and for the nodes below it.
+CUTS_PER_ROUND = 60, 40
+TAILING_OFF = 0.03, 0.04  # a round is slow if it closes less than this share of the gap
+PATIENCE = 2, 1  # slow rounds
+MAX_PRICING_WORK = 2e7  # when exact pricing takes more, only a good round earns another
+SEARCH_GAP = 0.004  # of the bound; below it the heuristic is not run again
+SEARCH_WORK = 5e6  # of exact pricing: above it, the heuristic runs after each round of cuts
+NEAR = 0.03  # of the gap: column generation may stop this far from its optimum
+EARLY_LEAF = 0.1  # of a leaf's size, while cuts still pay
 
 
 def solve(run: Run) -> None:
     graph = run.state_graph()
     with run.stage("column_generation"):
-        bound_fleet(run, graph)
-    run.note(fleet_bound=run.fleet.least, closed_at_root=True)
+        fleet_bound = bound_fleet(run, graph)
+    run.note(fleet_bound=run.fleet.least, closed_at_root=True, branch_nodes=0)
     while not run.ledger.proven:
         with run.stage("column_generation"):
-            generation = first_bound(run, graph)
+            generation = first_bound(run, graph, fleet_bound)
         if generation is not None:
-            Tree(run).search(Node(generation, generation.value))
+            tree.search(run, Node(run, generation, generation.value))
         run.exhaust_fleet()
 
 
-class Tree:
-    def __init__(self, run: Run) -> None:
-        self.run = run
-        self.brancher = Brancher()
+@dataclass
+class Node:
+    run: Run
+    generation: ColumnGeneration
+    bound: float
+    depth: int = 0
+    too_wide: float = math.inf  # the narrowest gap at which no leaf came about, here or above
+    fixed_at: float = math.inf  # the gap when arcs were last fixed
+    brancher: Brancher = field(default_factory=Brancher)
 
-    def search(self, root: Node) -> None:
-        """Best bound first, one node to a thread. The heuristic gets a turn now and then."""
-        run, order = self.run, itertools.count()
-        waiting = [(node.bound, next(order), node) for node in self._process(root)]
-        busy: dict[Future[list[Node]], float] = {}
-        done, next_search = 0, 4
-        with ThreadPoolExecutor(run.settings.threads) as pool:
-            try:
-                while waiting or busy:
-                    run.raise_bound(min([*busy.values(), *(entry[0] for entry in waiting[:1])]))
-                    while waiting and len(busy) < run.settings.threads:
-                        if done >= next_search:
-                            next_search = 2 * done if run.has_solution else int(1.3 * done) + 1
-                            busy[pool.submit(self._search_again)] = math.inf
-                        else:
-                            node = heapq.heappop(waiting)[2]
-                            busy[pool.submit(self._process, node)] = node.bound
-                    for future in wait(busy, return_when=FIRST_COMPLETED).done:
-                        for child in future.result():
-                            heapq.heappush(waiting, (child.bound, next(order), child))
-                        done += busy.pop(future) < math.inf
-                    if waiting:
-                        lowest = waiting[0][0] / run.ledger.scale
-                        run.say(f"tree: {done} nodes done, {len(waiting)} open, from {lowest:.10g}")
-            except Exception as error:
-                run.budget.stop(str(error) or "memory limit")  # calls the other threads back
-                raise
-
-    def _search_again(self) -> list[Node]:
-        self.run.search(30, afresh=True)
-        return []
-
-    def _process(self, node: Node) -> list[Node]:
-        """Close a node, or return its children."""
-        run, generation = self.run, node.generation
-        if node.bound > run.cutoff:
-            return []
-        run.count("branch_nodes", min(1, node.depth))
+    def process(self) -> Sequence[tree.Open]:
+        run, generation = self.run, self.generation
+        run.count("branch_nodes", min(1, self.depth))
         with run.stage("column_generation"):
-            if self._strengthen(node):
-                return []
-        run.note(closed_at_root=False)
+            leaf = self._strengthen()
+        if leaf != []:
+            run.note(closed_at_root=False)
+        if leaf is not None:
+            return leaf
         with run.stage("branching"):
-            threads = 1 if node.depth else run.settings.threads
-            children = self.brancher.branch(generation, run.cutoff, node.depth, threads)
-        if not children:
-            assert generation.bound is not None
-            lens = generation.labeller.lens(generation.master.graph, generation.bound, run.cutoff)
-            self._close(node, lens, None)
-        bound = max(node.bound, generation.value)
-        return [Node(c, bound, node.depth + 1, node.too_wide, node.fixed_at) for c in children]
+            threads = 1 if self.depth else run.settings.threads
+            children = self.brancher.branch(generation, run.cutoff, self.depth, threads)
+        if not children and converge(run, generation):
+            close_by_ddd(run, generation)
+        bound = max(self.bound, generation.value)
+        return [replace(self, generation=c, bound=bound, depth=self.depth + 1) for c in children]
 
-    def _strengthen(self, node: Node) -> bool:
-        """Add cuts while they pay, trying for a leaf as the gap narrows. True if that closes it."""
-        run, generation = self.run, node.generation
+    def _strengthen(self) -> list[tree.Open] | None:
+        """Add cuts while they pay, trying for a leaf as the gap narrows. Returns as `_try_leaf`."""
+        run, generation, below = self.run, self.generation, self.depth > 0
         limit = math.inf if run.settings.cut_rounds is None else run.settings.cut_rounds
-        patience = 1 if node.depth else 3
+        patience, value = PATIENCE[below], -math.inf
         for rounds in itertools.count():
-            before = generation.value if rounds else -math.inf
-            is_open = converge(run, generation)
-            if not node.depth:
+            generation.solve(self._near_enough, exact=False)
+            before, value = value, generation.master.solution.value
+            if (rounds and generation.exact_work > SEARCH_WORK) or rounds == (0 if below else 2):
+                search_near(run, generation)
+            leaf = self._try_leaf(value, last=False)
+            if not below:
                 note_root(run, generation, rounds)
-            if not is_open:
-                return True
-            gap = min(run.cutoff - before, 0.02 * abs(before))
-            patience -= bool(rounds) and generation.value - before < TAILING_OFF * gap
-            if patience <= 0 or rounds >= limit or generation.exact_work > MAX_PRICING_WORK:
+            if leaf is not None:
+                return leaf
+            share = (value - before) / max(1e-9, min(run.cutoff - before, 0.02 * abs(value)))
+            patience -= share < TAILING_OFF[below]
+            dear = generation.exact_work > MAX_PRICING_WORK * max(1, min(1, share) / 0.05) ** 2
+            if patience <= 0 or rounds >= limit or dear:
                 break
-            if self._try_leaf(node, last=False) or not converge(run, generation):
-                return True
-            if not node.depth and rounds == 2 and node.fixed_at == math.inf:
-                search_leaf(run, generation)
-            if not add_cuts(run, generation, CUTS_PER_ROUND):
+            if not below and rounds:
+                self._search(value, int(rounds == 2 or generation.exact_work > SEARCH_WORK))
+            if not add_cuts(run, generation, CUTS_PER_ROUND[below]):
                 break
-        if not node.depth:
-            if self._try_leaf(node, last=False):
-                return True
-            run.search(30)
-            search_leaf(run, generation)
-        return self._try_leaf(node, last=True) or not converge(run, generation)
+        leaf = self._try_leaf(value, last=True)
+        if not below:
+            note_root(run, generation, rounds)
+            if leaf is None:
+                with run.stage("heuristic"):
+                    search_leaf(run, generation)
+                self._search(value, 2)
+                leaf = self._try_leaf(value, last=True)
+        return leaf
 
-    def _try_leaf(self, node: Node, *, last: bool) -> bool:
-        """Fix arcs if the gap has narrowed. While cuts still pay, only a small leaf will do."""
-        gap = self.run.cutoff - node.generation.value
-        if gap < 0:
-            return True
-        if not last and not self.run.has_solution:
-            return False
-        worth_trying = gap < (0.85 if last else 0.6) * node.too_wide or (last and node.depth > 8)
-        if not worth_trying and gap > 0.85 * min(node.fixed_at, node.too_wide):
-            return False
-        with self.run.stage("leveraging"):
-            lens = node.generation.fix_arcs(self.run.cutoff)
+    def _search(self, value: float, starts: int) -> None:
+        """Many short searches find better solutions than a few long ones."""
+        for _ in range(starts):
+            if self.run.cutoff > (1 + SEARCH_GAP) * value:
+                self.run.search(tree.SEARCH_EFFORT, afresh=True)
+
+    def _near_enough(self) -> bool:
+        """The last steps of column generation raise the bound too little to be worth taking."""
+        cutoff, generation = self.run.cutoff, self.generation
+        value = generation.master.solution.value
+        near = value - generation.hope < NEAR * min(cutoff - value, 0.01 * abs(value))
+        return generation.value > cutoff or (near and not generation.master.uses_artificials)
+
+    def _try_leaf(self, value: float, *, last: bool) -> list[tree.Open] | None:
+        """Prove the bound `value` and use it, if the gap has narrowed enough since the last time.
+
+        Returns what takes this node's place, which is nothing if it is closed; or None if it stays.
+        """
+        run, generation = self.run, self.generation
+        gap = run.cutoff - value
+        tries = gap < (0.85 if last else 0.6) * self.too_wide or (last and self.depth > 8)
+        fixes = gap < 0.85 * min(self.fixed_at, self.too_wide)
+        if not last and gap >= 0 and not (run.has_solution and (tries or fixes)):
+            return None
+        if not converge(run, generation, self._near_enough):
+            return []
+        if not tries and not fixes:
+            return None
+        gap = run.cutoff - generation.value
+        with run.stage("leveraging"):
+            lens = generation.fix_arcs(run.cutoff)
         if lens is not None:
-            node.fixed_at = gap
-            if not worth_trying:
-                return False
-            if self._close(node, lens, leaf_size(node.depth) // (1 if last else 10)):
-                return True
-        node.too_wide = min(node.too_wide, gap if last or lens is None else 1.15 * gap)
-        return False
-
-    def _close(self, node: Node, lens: Lens, size: int | None) -> bool:
-        bound, fleet = node.generation.bound, node.generation.master.fleet
-        assert bound is not None and fleet is not None
-        threads = 1 if node.depth else self.run.settings.threads
-        return close_leaf(self.run, lens, fleet, bound.duals.cuts, size, threads)
+            self.fixed_at = gap
+            size = int(leaf_size(self.depth) * (1 if last else EARLY_LEAF))
+            if tries and (pool := pool_of(run, generation, lens, size)):
+                return [pool.top(max(self.bound, generation.value))]
+        if tries or lens is None:
+            self.too_wide = min(self.too_wide, gap if last else 1.3 * gap)
+        return [] if last and not converge(run, generation, self._near_enough) else None

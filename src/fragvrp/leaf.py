@@ -1,4 +1,4 @@
-"""Closing a node of `hybrid`'s tree with fragments."""
+"""Turning a node of the route formulation into a leaf, by FL and CERE."""
 
 from __future__ import annotations
 
@@ -10,18 +10,16 @@ from fragvrp.errors import TooLarge
 from fragvrp.fragments.cere import absorb
 from fragvrp.fragments.fragments import Fragments
 from fragvrp.fragments.leveraging import enumerate_fragments, start_ranges
-from fragvrp.master.cuts import Cuts
-from fragvrp.master.duals import Fleet, Lens
+from fragvrp.master.duals import Lens
 from fragvrp.master.generation import ColumnGeneration
 from fragvrp.network.formulation import FragmentProblem
 from fragvrp.network.grid import Grid
-from fragvrp.network.solve import search_network, solve_by_ddd
-from fragvrp.network.tightening import tighten
+from fragvrp.network.solve import solve_by_ddd
+from fragvrp.pool import Pool
 from fragvrp.run import Run
 
-FIRST_SIZE = 100_000  # fragments in a leaf at the root
-MIP_SIZE = 2000  # of those, how many RFN's own bound may leave for the MIP
-SEARCH_SIZE = 20_000
+FIRST_SIZE = 150_000  # fragments in a leaf at the root
+SEARCH_SIZE, SEARCH_NODES = 30_000, 15
 FIRST_GAP = 0.002  # of the bound
 
 
@@ -30,51 +28,38 @@ def leaf_size(depth: int) -> int:
     return int(FIRST_SIZE + 2.0 ** min(depth - 1, 16))
 
 
-def close_leaf(
-    run: Run, lens: Lens, fleet: Fleet, cuts: Cuts, size: int | None, threads: int
-) -> bool:
-    """Solve the node if that looks cheap, and say whether it was. With no `size`, always do.
+def pool_of(run: Run, generation: ColumnGeneration, lens: Lens, size: int) -> Pool | None:
+    """The node's routes, if CERE absorbs every node without holding more than `size` fragments.
 
-    The open MIP solvers are slow on a network, whose bound is well below the route formulation's.
-    So a leaf must lose all its nodes to CERE, and most of its routes to the cuts on what is left.
+    A network with nodes left has a bound well below the route formulation's, so branching once
+    more is cheaper than solving it.
     """
-    if size is None:
-        with run.stage("leveraging"):
-            fragments = enumerate_fragments(lens.graph, [lens], run.budget)
-        with run.stage("cere"):
-            fragments = absorb(
-                fragments, [lens], fragments.nodes, run.parameters.max_increase, run.budget
-            )
-    elif (found := _routes(run, lens, size, noted=True)) is None:
-        return False
-    else:
-        fragments = found
+    routes = _routes(run, lens, size, noted=not run.ledger.statistics["branch_nodes"])
+    return None if routes is None else Pool(run, _problem(run, generation, lens, routes))
+
+
+def close_by_ddd(run: Run, generation: ColumnGeneration) -> None:
+    """Solve a node whatever its size, as variant DFC does."""
+    assert generation.bound is not None
+    with run.stage("leveraging"):
+        lens = generation.labeller.lens(generation.master.graph, generation.bound, run.cutoff)
+        fragments = enumerate_fragments(lens.graph, [lens], run.budget)
+    with run.stage("cere"):
+        limit = run.parameters.max_increase
+        fragments = absorb(fragments, [lens], fragments.nodes, limit, run.budget)
     with run.stage("network"):
-        problem = _problem(run, lens, fragments, fleet, cuts)
-        tightened = tighten(run, problem, run.cutoff, refining=True)
-        left = len(tightened.problem.fragments)
-        if size is not None and left > MIP_SIZE + size - FIRST_SIZE > 0 and left > MIP_SIZE:
-            search_network(run, tightened.problem)
-            tightened = tighten(run, tightened.problem, run.cutoff, refining=True)
-            if len(tightened.problem.fragments) > 4 * MIP_SIZE:
-                return False
-        run.note(resourced_fragments=len(fragments), resourced_nodes=len(fragments.nodes))
-        solve_by_ddd(
-            run, tightened.problem, lambda bound: None, threads=threads, tightened=tightened
-        )
-    return True
+        solve_by_ddd(run, _problem(run, generation, lens, fragments), lambda bound: None)
 
 
 def search_leaf(run: Run, generation: ColumnGeneration) -> None:
     """Look for a better solution among the routes within as wide a gap as is cheap to list."""
     bound, master = generation.bound, generation.master
-    assert bound is not None and master.fleet is not None
+    assert bound is not None
     if bound.value > run.cutoff:
         return
     gap, best = min(run.cutoff - bound.value, FIRST_GAP * abs(bound.value)), None
     for _ in range(6):
-        with run.stage("leveraging"):
-            lens = generation.labeller.cheap_lens(master.graph, bound, bound.value + gap)
+        lens = generation.labeller.cheap_lens(master.graph, bound, bound.value + gap)
         routes = None if lens is None else _routes(run, lens, min(FIRST_SIZE, SEARCH_SIZE))
         if lens is not None and routes is not None:
             best = lens, routes
@@ -86,12 +71,10 @@ def search_leaf(run: Run, generation: ColumnGeneration) -> None:
         else:
             break
     if best is not None:
-        with run.stage("heuristic"):
-            search_network(run, _problem(run, *best, master.fleet, Cuts.none()))
+        Pool(run, _problem(run, generation, *best)).search(SEARCH_NODES)
 
 
 def _routes(run: Run, lens: Lens, size: int, *, noted: bool = False) -> Fragments | None:
-    """What CERE leaves if it absorbs every node without ever holding more than `size` fragments."""
     try:
         with run.stage("leveraging"):
             first = enumerate_fragments(lens.graph, [lens], run.budget, limit=size)
@@ -102,17 +85,19 @@ def _routes(run: Run, lens: Lens, size: int, *, noted: bool = False) -> Fragment
             first, [lens], first.nodes, math.inf, run.budget, max_size=size, give_up=True
         )
     left, nodes = len(routes.nodes), len(first.nodes)
-    if noted and not run.ledger.statistics["branch_nodes"]:
+    if noted:
         run.note(fragments_enumerated=len(first), nodes_enumerated=nodes)
         run.note(fragments=len(routes), nodes=left, absorbed_share=1 - left / max(1, nodes))
+        run.note(resourced_fragments=len(routes), resourced_nodes=left)
     return None if left else routes
 
 
 def _problem(
-    run: Run, lens: Lens, fragments: Fragments, fleet: Fleet, cuts: Cuts
+    run: Run, generation: ColumnGeneration, lens: Lens, fragments: Fragments
 ) -> FragmentProblem:
-    graph = lens.graph
+    graph, fleet, bound = lens.graph, generation.master.fleet, generation.bound
+    assert fleet is not None and bound is not None
     starts = start_ranges(graph, fragments, lens, run.budget)
     grid = Grid(graph, (math.inf, graph.load_step))
-    problem = FragmentProblem(graph, fleet, fragments, starts, grid, cuts)
+    problem = FragmentProblem(graph, fleet, fragments, starts, grid, bound.duals.cuts)
     return problem.keep(np.flatnonzero(starts.first_time <= starts.last_time))

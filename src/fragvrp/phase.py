@@ -19,7 +19,7 @@ from fragvrp.master.pricing import Labeller
 from fragvrp.network.formulation import FragmentProblem, Searched
 from fragvrp.network.grid import Grid
 from fragvrp.network.network import Network
-from fragvrp.root import Root
+from fragvrp.root import Root, is_tight
 from fragvrp.run import Run
 
 
@@ -31,13 +31,13 @@ class Phase:
     _lenses: list[Lens] = field(default_factory=list, repr=False)  # remade if need be, not stored
 
     def lenses(self, run: Run) -> list[Lens]:
-        """FL by the gap in cost and, while no solution has this fleet, by the gap in vehicles."""
+        """FL by the gap in cost and, where the fleet is tight or unattained, by the gap in vehicles."""
         root = self.root
         if root.bound is not None and not self._lenses:
             labeller = Labeller(run.budget)
             with run.stage("leveraging"):
                 self._lenses.append(labeller.lens(root.graph, root.bound, self.guess))
-                if root.fleet_bound is not None and not run.has_solution:
+                if root.fleet_bound and (is_tight(run, root.fleet_bound) or not run.has_solution):
                     vehicles = run.fleet.most * VEHICLE
                     self._lenses.append(labeller.lens(root.graph, root.fleet_bound, vehicles))
         return self._lenses

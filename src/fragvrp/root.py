@@ -8,8 +8,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fragvrp.arrays import Floats, Ragged
+from fragvrp.arrays import Ragged
 from fragvrp.graph import FORK, StateGraph
+from fragvrp.leaf import search_leaf
 from fragvrp.master.duals import Bound, Fleet
 from fragvrp.master.generation import ColumnGeneration
 from fragvrp.master.master import VEHICLE, Master
@@ -17,15 +18,15 @@ from fragvrp.master.pricing import Labeller
 from fragvrp.master.stabilisation import Box
 from fragvrp.problems import PROBLEMS
 from fragvrp.run import COST_PER_REQUEST, Run
-from fragvrp.solvers import choose
-from fragvrp.solvers.mip import Model
 
-CUTS_PER_ROUND = 150
-TAILING_OFF = 0.02  # cuts end when two rounds running each close less than this share of the gap
+CUTS_PER_ROUND = 100
+TAILING_OFF = 0.02  # cuts end when three rounds running each close less than this share of the gap
 MAX_PRICING_WORK = 3e9  # or when exact pricing takes this much: some ten seconds
-FLEET_SEARCHES = 6  # fresh starts of the heuristic, while it has too many vehicles
+SEARCHES, FLEET_SEARCHES = 3, 6  # fresh starts of the heuristic: while cost, or fleet, looks high
+ROOMY, OVERLOADS = 0.75, 4  # with vehicles emptier than this, pricing first tries without load
+NARROW_GAP, WIDE_GAP = 0.002, 0.012  # of the bound: what calls for a quick search, or a long one
+TIGHT_FLEET = 0.25  # vehicles
 WARM_START_ARCS = 20_000
-POOL_COLUMNS, POOL_NODES = 1500, 50
 
 
 @dataclass(frozen=True)
@@ -61,7 +62,11 @@ def start_generation(run: Run, graph: StateGraph, fleet: Fleet | None) -> Column
     if fleet and best and best.cost:
         total = best.cost * run.ledger.scale
     box = Box.even(0.9 * total, graph.requests, vehicles)
-    return ColumnGeneration(master, Labeller(run.budget, run.settings.threads), box)
+    generation = ColumnGeneration(master, Labeller(run.budget, run.settings.threads), box)
+    paths = master.paths
+    if fleet and len(paths) and 0 < paths.sums(graph.arcs.load).mean() < ROOMY * graph.capacity:
+        generation.overloads_allowed = 0 if graph.has_forks else OVERLOADS
+    return generation
 
 
 def add_best_routes(run: Run, master: Master) -> None:
@@ -90,6 +95,8 @@ def bound_fleet(run: Run, graph: StateGraph) -> Bound | None:
         generation.solve(attained)
     if not decided():
         run.search(10)
+    if not decided() and run.fleet.least * VEHICLE - generation.value < 0.1 * VEHICLE:
+        run.search(10, afresh=True)
     # Cuts are worth their time only when the bound is close to the next whole number.
     while not decided() and run.parameters.cut_rounds == math.inf:
         generation.solve(decided)
@@ -105,21 +112,32 @@ def bound_fleet(run: Run, graph: StateGraph) -> Bound | None:
     return generation.bound
 
 
+def is_tight(run: Run, fleet_bound: Bound | None) -> bool:
+    """Whether the fleet is so near its bound that FL by the gap in vehicles is worth its time."""
+    return fleet_bound is not None and run.fleet.most - fleet_bound.value / VEHICLE < TIGHT_FLEET
+
+
 def add_cuts(run: Run, generation: ColumnGeneration, count: int = CUTS_PER_ROUND) -> bool:
     sizes = run.parameters.cut_sizes
     return generation.add_cuts(sizes, count, by_edge=run.rules.memory_by_edge)
 
 
-def converge(run: Run, generation: ColumnGeneration) -> bool:
+def converge(
+    run: Run, generation: ColumnGeneration, enough: Callable[[], bool] | None = None
+) -> bool:
     """Solve the master. Returns whether a solution within the cutoff may still exist."""
-    generation.solve(lambda: generation.value > run.cutoff)
+    generation.solve(enough or (lambda: generation.value > run.cutoff))
     if generation.value <= run.cutoff and (paths := generation.integer_solution()) is not None:
         run.offer_paths(generation.master.graph, paths)
     return max(0.0, generation.value) <= run.cutoff
 
 
-def first_bound(run: Run, graph: StateGraph) -> ColumnGeneration | None:
+def first_bound(run: Run, graph: StateGraph, fleet_bound: Bound | None) -> ColumnGeneration | None:
     """The cut-free master, its ng-memory grown while that pays. None if it settles the fleet."""
+    if is_tight(run, fleet_bound):
+        assert fleet_bound is not None
+        lens = Labeller(run.budget).cheap_lens(graph, fleet_bound, run.fleet.most * VEHICLE)
+        graph = graph if lens is None else lens.narrowed_graph()
     generation = _warm_start(run, graph)
     generation.on_bound = run.raise_bound
     fix_arcs = arc_fixer(run, generation)
@@ -153,9 +171,32 @@ def _warm_start(run: Run, graph: StateGraph) -> ColumnGeneration:
 
 
 def improve_solution(run: Run, generation: ColumnGeneration) -> None:
-    if not run.has_solution or run.cutoff > 1.002 * generation.value:
+    if not run.has_solution:
         run.search(10)
-        add_best_routes(run, generation.master)
+    search_near(run, generation)
+    if run.cutoff > (1 + WIDE_GAP) * generation.value:
+        run.search(10, afresh=True)
+    add_best_routes(run, generation.master)
+
+
+def search_near(run: Run, generation: ColumnGeneration) -> None:
+    """Keep some disjoint routes of the master's solution, and let the heuristic serve the rest.
+
+    That takes it to where the bound says a good solution lies. Two failures running end it.
+    """
+    graph, (paths, values) = generation.master.graph, generation.master.support
+    covers, failures = graph.covers(paths), 0
+    while failures < 2 and run.cutoff > (1 + NARROW_GAP) * generation.master.solution.value:
+        chance = np.random.default_rng(run.ledger.searches).uniform(0.3, 1, len(values))
+        served: set[int] = set()
+        start, cutoff = [], run.cutoff
+        for index in np.argsort(-values * chance).tolist():
+            requests = set(covers[index].tolist())
+            if len(requests) == len(covers[index]) and not requests & served:
+                served |= requests
+                start.append(graph.route(paths[index]))
+        run.search(1, start=start[: run.fleet.most])
+        failures = 0 if run.cutoff < cutoff else failures + 1
 
 
 def arc_fixer(run: Run, generation: ColumnGeneration) -> Callable[[], None]:
@@ -172,14 +213,14 @@ def arc_fixer(run: Run, generation: ColumnGeneration) -> Callable[[], None]:
     return fix_arcs
 
 
-def bound_cost(run: Run, graph: StateGraph) -> ColumnGeneration | None:
+def bound_cost(run: Run, whole: Root) -> ColumnGeneration | None:
     """Step 2, with the paper's rounds of cuts. None if no solution is within the cutoff."""
-    generation = first_bound(run, graph)
+    generation = first_bound(run, whole.graph, whole.fleet_bound)
     if generation is None:
         return None
     fix_arcs = arc_fixer(run, generation)
     limit, rounds, slow = run.parameters.cut_rounds, 0, 0
-    while rounds < limit and slow < 2 and generation.exact_work < MAX_PRICING_WORK:
+    while rounds < limit and slow < 3 and generation.exact_work < MAX_PRICING_WORK:
         before = generation.value
         if not add_cuts(run, generation):
             break
@@ -188,19 +229,23 @@ def bound_cost(run: Run, graph: StateGraph) -> ColumnGeneration | None:
         note_root(run, generation, rounds)
         if not is_open:
             return None
-        gap = min(run.cutoff - before, 0.03 * before)
+        gap = min(run.cutoff - before, run.parameters.psi * run.ledger.scale)
         slow = (
             slow + 1 if limit == math.inf and generation.value - before < TAILING_OFF * gap else 0
         )
+        if rounds <= 2:
+            search_near(run, generation)
         fix_arcs()
         if not converge(run, generation):
             return None
-    solve_restricted_master(run, generation)
-    if run.cutoff - generation.value > 0.5 * run.parameters.psi * run.ledger.scale:
-        run.search(30)
+    with run.stage("heuristic"):
+        search_leaf(run, generation)
+    for _ in range(SEARCHES):
+        if run.cutoff - generation.value > 0.25 * run.parameters.psi * run.ledger.scale:
+            run.search(10, afresh=True)
     for _ in range(FLEET_SEARCHES):
         if not run.has_solution:
-            run.search(30, afresh=True)
+            run.search(20, afresh=True)
     return generation if generation.value <= run.cutoff else None
 
 
@@ -214,33 +259,3 @@ def note_root(run: Run, generation: ColumnGeneration, rounds: int) -> None:
     run.say(
         f"cost bound: {value:.10g} with {cuts} cuts, {len(generation.master.graph.arcs):,} arcs"
     )
-
-
-def solve_restricted_master(run: Run, generation: ColumnGeneration) -> None:
-    """Look for a solution among the routes generated, within a few branch-and-bound nodes."""
-    master = generation.master
-    reduced = master.solution.reduced_costs[master.first_route :]
-    covers = master.graph.covers(master.paths).counts(master.graph.requests)
-    elementary = np.diff(covers.indptr) == covers.sum(axis=1)
-    chosen = np.flatnonzero(elementary & (reduced <= run.cutoff - generation.value))
-    paths = master.paths.take(chosen[np.argsort(reduced[chosen], kind="stable")[:POOL_COLUMNS]])
-    cost, entries = master.columns(paths)
-    rows, fleet = master.first_cut, run.fleet
-    ones = np.ones(rows - 1)
-    model = Model(
-        cost,
-        entries[:, :rows].T.tocsc(),
-        np.append(ones, fleet.least),
-        np.append(ones, fleet.most),
-        np.ones(len(cost), bool),
-    )
-
-    def keep(values: Floats) -> bool:
-        run.offer_paths(master.graph, paths.take(np.flatnonzero(values)))
-        return False
-
-    with run.stage("heuristic"):
-        choose("highs", lazy=False).solve(
-            model, run.budget, cutoff=run.cutoff, on_solution=keep, node_limit=POOL_NODES
-        )
-    run.budget.check()

@@ -102,8 +102,10 @@ class Run:
     def _rank(self, solution: Solution) -> tuple[int, float]:
         return len(solution.routes) if self.rules.fewest_vehicles_first else 0, solution.cost
 
-    def search(self, effort: float, *, afresh: bool = False) -> None:
-        """Run the heuristic, for a multiple of its first effort."""
+    def search(
+        self, effort: float, *, afresh: bool = False, start: Sequence[Route] | None = None
+    ) -> None:
+        """Run the heuristic for a multiple of its first effort, by default from the best so far."""
         with self.lock:
             seed, best = self.ledger.searches, self.ledger.best
             self.ledger.searches += 1
@@ -113,7 +115,7 @@ class Run:
                 self.budget,
                 iterations=int(effort * self.rules.search_effort * self.instance.requests),
                 seed=seed,
-                start=None if afresh or best is None else best.routes,
+                start=start or (None if afresh or best is None else best.routes),
                 min_vehicles=self.ledger.bound[0],
             )
         if routes is not None:

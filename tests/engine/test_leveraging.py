@@ -9,6 +9,7 @@ import pytest
 from listed_routes import cases, random_duals, reduced_costs
 from trials import PROBLEMS
 
+from fragvrp.arrays import Ragged
 from fragvrp.budget import Budget
 from fragvrp.fragments.cere import absorb
 from fragvrp.fragments.leveraging import enumerate_fragments, start_ranges
@@ -72,9 +73,9 @@ def test_fl_removes_many_fragments_but_none_of_a_route_within_the_gap(problem):
     assert after < 0.8 * before
 
 
-def test_arc_fixing_keeps_every_arc_of_a_route_within_the_gap(problem):
-    for _, lens, wanted in lenses(problem):
-        assert np.isfinite(lens.backward.through()[np.concatenate(wanted)]).all()
+def test_narrowing_the_arcs_keeps_every_route_within_the_gap(problem):
+    for found, lens, wanted in lenses(problem):
+        assert lens.narrowed_graph().adopt(Ragged.of(wanted), found.graph)[1].all()
 
 
 def test_cere_keeps_every_route_within_the_gap_whichever_nodes_it_absorbs(problem):

@@ -111,9 +111,7 @@ def test_separated_cuts_cut_off_the_lp_solution_and_no_set_of_routes(problem, by
     assert np.all(most(frozenset(range(graph.requests))) <= cuts.limits)
 
 
-@pytest.mark.parametrize(
-    "size", [0, 1e9, pytest.param(1e18, marks=pytest.mark.xfail(reason="ROUNDING is absolute"))]
-)
+@pytest.mark.parametrize("size", [0, 1e9, 1e18])
 def test_any_duals_give_a_valid_bound_however_large_their_rounding_errors(problem, size):
     instance = fractional_instance(problem, 2, 6)
     graph, (vehicles, cost) = rules_of(instance).state_graph(instance, Budget()), optimum(instance)

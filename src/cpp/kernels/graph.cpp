@@ -65,6 +65,30 @@ Graph::Graph(GraphArrays arrays, Stop stop)
   }
 }
 
+std::array<std::vector<double>, 2> Graph::schedules(const Rows& paths) const {
+  std::vector<double> earliest(paths.values.size(), kInfinity), latest(earliest.size(), -kInfinity);
+  for (size_t path = 0; path < paths.size(); ++path) {
+    const int64_t begin = paths.starts[path], end = paths.starts[path + 1];
+    Resources used = initial[kForward];
+    int64_t at = begin;
+    for (; at < end && usable(paths.values[at]); ++at) {
+      const Step& ahead = step(kForward, paths.values[at]);
+      if (!ahead.allows(used)) break;
+      earliest[at] = std::max(used.time + ahead.duration, ahead.ready);
+      used = ahead.apply(used);
+    }
+    if (at < end || !fit(used, initial[kBackward])) {
+      std::fill(earliest.begin() + begin, earliest.begin() + at, kInfinity);
+      continue;
+    }
+    for (used = initial[kBackward]; at-- > begin;) {
+      latest[at] = -used.time;
+      used = step(kBackward, paths.values[at]).apply(used);
+    }
+  }
+  return {earliest, latest};
+}
+
 void Graph::index(const GraphArrays& a, const std::vector<char>& alive, int direction) {
   const bool forward = direction == kForward;
   const auto from = forward ? a.tail : a.head, to = forward ? a.head : a.tail;

@@ -112,6 +112,9 @@ class Graph {
   std::span<const int32_t> covers(const Step& step) const {
     return {covers_.values.data() + step.first_request, size_t(step.requests)};
   }
+  // The earliest and the latest time at which the first clock can end each arc of each path.
+  // Throughout a path that breaks a limit, the earliest is infinite.
+  std::array<std::vector<double>, 2> schedules(const Rows& paths) const;
   bool usable(int arc) const { return position_[kForward][arc] >= 0; }
   int states() const { return to_join.size(); }
   int arcs() const { return covers_.size(); }

@@ -8,6 +8,7 @@ namespace {
 
 constexpr int kBuckets = 400;
 constexpr size_t kShortList = 48;
+constexpr double kHaste = 5;  // in a hasty pass, a lead in cost counts this many times
 // Costs this close count as equal. The bounds in Python leave room for it.
 constexpr double kTie = 1e-10;
 
@@ -33,7 +34,7 @@ class Labelling {
   }
 
   Labels run() {
-    if (!pass_.bounds.empty()) result_.through.assign(graph_.arcs(), kInfinity);
+    if (!pass_.bounds.empty()) result_.soonest.assign(graph_.arcs(), kInfinity);
     std::vector<Word> label = prices_.first_label(direction);
     settle(direction == kForward ? kSource : kSink, label.data(), {-1, -1, 0});
     std::vector<Candidate> batch;
@@ -118,6 +119,7 @@ class Labelling {
       padded[slot].bits = label[slot].bits | closed_[slot].bits;
     const int cut_slot = prices_.cut_slot, stride = stride_;
     const bool exact = pass_.mode != kResourcesOnly;
+    const double haste = pass_.mode == kHasty ? kHaste : 1;
     const Word *other = settled_[state].data(), *end = other + settled_[state].size();
     int64_t compared = 1;
     for (; other != end && other[kCost].real <= cost; other += stride, ++compared) {
@@ -128,7 +130,7 @@ class Labelling {
         uint64_t more = 0;
         for (int slot = kMemory; slot < cut_slot; ++slot)
           more |= other[slot].bits & ~padded[slot].bits;
-        const double lead = cost - other[kCost].real;
+        const double lead = haste * (cost - other[kCost].real);
         if (more || prices_.cuts.excess(other + cut_slot, padded + cut_slot, lead) > lead) continue;
       }
       result_.work += compared;
@@ -182,11 +184,8 @@ class Labelling {
     if (!extend(label, step, used, cost, next)) return;
     for (const Labels* bound : pass_.bounds) {
       if (-used.time > bound->horizon) continue;
-      const auto note = [&](const Word*, double total) {
-        result_.through[step.arc] = std::min(result_.through[step.arc], float(total));
-        return true;
-      };
-      if (!bound->complete(step.to, next, pass_.limit, note)) return;
+      if (!bound->completes(step.to, next, pass_.limit)) return;
+      result_.soonest[step.arc] = std::min(result_.soonest[step.arc], used.time);
       break;
     }
     // Long lists are searched once, when the label's turn comes; short ones now, to sort less.

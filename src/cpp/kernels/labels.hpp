@@ -63,8 +63,8 @@ class Labels {
   const int direction;
   const double horizon;  // no label is later than this
   std::vector<Link> links;
-  // For each arc, the reduced cost of some completion within the limit; infinity if it has none.
-  std::vector<float> through;
+  // For each arc, the least time after it of a label that the bounds can complete, or infinity.
+  std::vector<double> soonest;
   int64_t work = 0;              // extensions and comparisons: a clock that repeats exactly
   std::vector<int32_t> runaway;  // if not empty, the pass stopped at this endless path
 
@@ -79,9 +79,10 @@ class Labels {
   std::vector<double> least_cost_;
 };
 
-// The first is exact. The second lets a label dominate whatever it remembers, so it may miss
-// routes. The third leaves the second clock out, so its labels serve as bounds only.
-enum Mode { kExact, kResourcesOnly, kOneClock };
+// The first is exact. The second lets a label dominate whatever it remembers, and the last makes
+// light of its cuts, so these may miss routes. The third leaves the second clock out, so its labels
+// serve as bounds only.
+enum Mode { kExact, kResourcesOnly, kOneClock, kHasty };
 
 struct Pass {
   int direction;

@@ -36,6 +36,11 @@ void bind_graphs(nb::module_& m) {
              for (int arc = 0; arc < graph.arcs(); ++arc) flags[arc] = graph.usable(arc);
              return array(std::move(flags));
            })
+      .def("schedules",
+           [](const Graph& graph, handle paths) {
+             auto [earliest, latest] = graph.schedules(rows_of(paths));
+             return nb::make_tuple(array(std::move(earliest)), array(std::move(latest)));
+           })
       .def("least", [](const Graph& graph, int direction) {
         std::vector<double> times, loads;
         for (const Resources& least : graph.least[direction]) {
@@ -65,9 +70,9 @@ void bind_labelling(nb::module_& m) {
       .def(
           "__init__",
           [](Prices* self, const Graph& graph, double cost_weight, handle requests, double fleet,
-             handle cuts, handle penalties, handle neighbourhoods) {
+             handle cuts, handle penalties, handle neighbourhoods, bool counts_load) {
             new (self) Prices(graph, cost_weight, view<double>(requests), fleet, cuts_of(cuts),
-                              view<double>(penalties), view<uint64_t>(neighbourhoods));
+                              view<double>(penalties), view<uint64_t>(neighbourhoods), counts_load);
           },
           nb::keep_alive<1, 2>())
       .def_ro("stride", &Prices::stride);
@@ -75,7 +80,7 @@ void bind_labelling(nb::module_& m) {
   nb::class_<Labels>(m, "Labels")
       .def("__len__", [](const Labels& labels) { return labels.links.size(); })
       .def_ro("work", &Labels::work)
-      .def("through", [](const Labels& labels) { return array(labels.through); })
+      .def("soonest", [](const Labels& labels) { return array(labels.soonest); })
       .def("runaway", [](const Labels& labels) { return array(labels.runaway); });
 
   m.def(

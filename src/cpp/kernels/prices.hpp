@@ -22,12 +22,13 @@ class Prices {
  public:
   Prices(const Graph& graph, double cost_weight, std::span<const double> request_duals,
          double fleet_dual, const Cuts& cuts, std::span<const double> penalties,
-         std::span<const uint64_t> neighbourhoods)
+         std::span<const uint64_t> neighbourhoods, bool counts_load)
       : graph(graph),
         cuts(graph, cuts, penalties),
         cut_members(cuts.members),
         cut_slot(kMemory + graph.request_words),
         stride(cut_slot + this->cuts.words),
+        counts_load_(counts_load),
         cost_weight_(cost_weight),
         fleet_dual_(fleet_dual),
         duals_(request_duals.begin(), request_duals.end()),
@@ -38,6 +39,7 @@ class Prices {
     std::vector<Word> label(stride, Word{.bits = 0});
     label[kCost].real = direction == kForward ? -fleet_dual_ : 0;
     set_resources(label.data(), graph.initial[direction]);
+    if (!counts_load_) label[kLoad].real = -kInfinity;
     return label;
   }
 
@@ -91,6 +93,7 @@ class Prices {
   const int cut_slot, stride;
 
  private:
+  bool counts_load_;
   double cost_weight_, fleet_dual_;
   std::vector<double> duals_;
   std::vector<uint64_t> neighbourhoods_;  // by vertex: the requests that are remembered there

@@ -25,7 +25,6 @@ const std::vector<Pattern> kPatterns = {
     {3, {2, 2, 1, 1, 1}},
     {4, {3, 3, 2, 2, 1}},
 };
-constexpr size_t kSeeds = 200;
 
 using Members = std::vector<int32_t>;
 
@@ -144,11 +143,12 @@ Violated separate(int requests, const Rows& columns, std::span<const double> val
   if (std::ranges::any_of(sizes, [](int size) { return size > 1; })) triples = search.triples(stop);
 
   // Seeds are spread over the requests, as the best triples tend to crowd on a few.
+  const size_t most_seeds = 20 + max_cuts;
   std::vector<Members> seeds;
   std::vector<size_t> uses(requests, 0);
   for (const auto& [rank, triple] : triples) {
-    const auto crowded = [&](int request) { return uses[request] > 4 * kSeeds / requests; };
-    if (seeds.size() == kSeeds || std::ranges::any_of(triple, crowded)) continue;
+    const auto crowded = [&](int request) { return uses[request] > 4 * most_seeds / requests; };
+    if (seeds.size() == most_seeds || std::ranges::any_of(triple, crowded)) continue;
     for (int request : triple) ++uses[request];
     seeds.push_back(triple);
   }

@@ -29,8 +29,9 @@ class Annealing {
     remaining_ = iterations;
     if (start) {
       for (Route& route : *start) model_.schedule(route);
-      keep_if_best(*start);
       plan_.assign(*start);
+      if (!plan_.absent().empty()) return fill_in(min_vehicles);
+      keep_if_best(*start);
     }
     construct();
     complete();
@@ -45,7 +46,7 @@ class Annealing {
   enum Order { kRandom, kHeavy, kFar, kNear, kEarly, kLate, kPrice };
 
   // Temperatures and prices are in units of the mean cost of a visit.
-  static constexpr double kFirstHeat = 1.2, kLastHeat = 0.025, kFleetHeat = 1;
+  static constexpr double kFirstHeat = 1.2, kLastHeat = 0.025, kFleetHeat = 1, kMildHeat = 0.3;
   struct Pricing {
     double first;
     double rise;   // for each iteration of absence
@@ -56,6 +57,19 @@ class Annealing {
   static constexpr double kBlinkRate = 0.03;
 
   bool running() const { return remaining_ > 0 && !stop_.requested(); }
+
+  // Completes a partial plan without straying far from it, or from this number of vehicles.
+  Solution fill_in(int vehicles) {
+    while (std::ssize(plan_.routes()) < vehicles) plan_.add_vehicle();
+    random_.shuffle(plan_.absent());
+    std::erase_if(plan_.absent(), [&](int request) {
+      return !stop_.requested() && plan_.insert(request, Cheapest(kInfinity, 0, random_));
+    });
+    plan_.commit();
+    if (plan_.absent().empty()) keep_if_best(plan_.routes());
+    anneal(remaining_, kMildHeat, 2 * kCostPricing.first);
+    return best_;
+  }
 
   // Inserts the absent requests greedily. One that fails may fit once the others are in.
   void construct() {
@@ -109,15 +123,16 @@ class Annealing {
     // A search too short to cool down again starts cooler.
     const double thoroughness = std::min(1.0, remaining_ / (200.0 * model_.requests()));
     const double heat = std::max(kLastHeat, kFirstHeat * thoroughness);
+    plan_.assign(*best_);
     anneal(remaining_ - remaining_ / 10, heat, kCostPricing.first / std::max(thoroughness, 0.01));
     // The search may have drifted away from the best solution, so that gets a last polish.
+    plan_.assign(*best_);
     anneal(remaining_, 2 * kLastHeat, /*first_price=*/100);
   }
 
   void anneal(int64_t iterations, double heat, double first_price) {
     if (!running()) return;
-    plan_.assign(*best_);
-    reset_prices(best_cost_, first_price);
+    reset_prices(plan_.cost(), first_price);
     const double cooling = std::pow(kLastHeat / heat, 1.0 / iterations);
     int vehicles = best_vehicles_, complete = 0;
     for (int64_t spent = 1; spent <= iterations && running(); ++spent, heat *= cooling) {
@@ -132,7 +147,7 @@ class Annealing {
         if (complete > kPeriod / 2) scale_prices(kCostPricing.decay);
         if (complete == 0 && plan_.absent().size() > 1) scale_prices(1 / kCostPricing.decay);
         complete = 0;
-        set_unit(best_cost_);
+        if (best_) set_unit(best_cost_);
       }
     }
   }

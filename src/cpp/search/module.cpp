@@ -56,7 +56,7 @@ Network network(const Square& travel, const Floats& earliest, const Floats& late
 template <RouteModel Model>
 Solution to_routes(const Model& model, const Visits& lists) {
   if (!lists) return std::nullopt;
-  const char* const message = "the start must serve each request exactly once";
+  const char* const message = "the start must serve each of its requests whole, and once";
   std::vector<Route> routes;
   std::vector<size_t> owner(model.end_depot(), 0);  // counted from 1
   for (const auto& list : *lists) {
@@ -70,7 +70,8 @@ Solution to_routes(const Model& model, const Visits& lists) {
     }
     visits.push_back({model.end_depot()});
   }
-  require(std::count(owner.begin(), owner.end(), size_t{0}) == 1, message);
+  for (int vertex = 1; vertex < model.end_depot(); ++vertex)
+    require(owner[vertex] == owner[model.request_of(vertex)], message);
   return routes;
 }
 

@@ -48,10 +48,11 @@ def start_ranges(
     Such a route starts the fragment no sooner than some forward label, and no later than some
     backward label allows, which together lie within the gap. Likewise for its load.
     """
-    if lens is not None:
-        found = _kernels.start_ranges(lens, fragments, budget).reshape(-1, 5)
-        return Starts(*np.roll(found, -1, axis=1).T.copy())
     times, loads = graph.least
     most_load = graph.most[1][fragments.end] - fragments.load
     start = fragments.start
-    return Starts(times[start], fragments.latest, loads[start], most_load, np.zeros(len(start)))
+    if lens is None:
+        return Starts(times[start], fragments.latest, loads[start], most_load, np.zeros(len(start)))
+    found = _kernels.start_ranges(lens, fragments, budget).reshape(-1, 5).T.copy()
+    least, most = np.maximum(found[3], loads[start]), np.minimum(found[4], most_load)
+    return Starts(found[1], np.where(least <= most, found[2], -np.inf), least, most, found[0])

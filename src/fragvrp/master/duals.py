@@ -8,12 +8,11 @@ import numpy as np
 
 from fragvrp import _kernels
 from fragvrp.arrays import Bools, Floats
-from fragvrp.graph import StateGraph
+from fragvrp.graph import FORK, StateGraph
 from fragvrp.master.cuts import Cuts
 from fragvrp.master.neighbourhoods import packed
 
-# More than rounding can add to one route's reduced cost, in the engine's units of cost.
-ROUNDING = 1e-7
+ROUNDING = 1e-7  # in the engine's units of cost
 
 
 @dataclass(frozen=True)
@@ -32,6 +31,7 @@ class Duals:
     cuts: Cuts
     penalties: Floats  # at least zero
     remembers: Bools  # the ng-memory under which routes were priced
+    counts_load: bool = True  # if not, labels ignore the capacity: a relaxation
 
     def without_cuts(self) -> Duals:
         """No route's reduced cost is higher under these."""
@@ -46,7 +46,14 @@ class Duals:
             self.cuts,
             self.penalties,
             packed(self.remembers),
+            self.counts_load,
         )
+
+    @property
+    def rounding(self) -> float:
+        """More than rounding can add to a route's reduced cost. It grows with the duals."""
+        size = abs(self.fleet) + np.abs(self.requests).sum() + self.penalties.sum()
+        return ROUNDING + 1e-14 * float(size)
 
     @property
     def worth(self) -> float:
@@ -67,14 +74,14 @@ class Bound:
     @staticmethod
     def on_cost(duals: Duals, least_reduced_cost: float, fleet: Fleet) -> Bound:
         """Any duals price out once the fleet's dual has taken up the least reduced cost."""
-        shifted = duals.fleet + least_reduced_cost - ROUNDING
+        shifted = duals.fleet + least_reduced_cost - duals.rounding
         value = duals.worth + min(fleet.least * shifted, fleet.most * shifted)
         return Bound(value, replace(duals, fleet=shifted))
 
     @staticmethod
     def on_fleet(duals: Duals, least_reduced_cost: float, route_cost: float) -> Bound:
         """Farley's bound, for routes of equal cost: scale the duals until they price out."""
-        factor = route_cost / max(route_cost, ROUNDING - duals.fleet - least_reduced_cost)
+        factor = route_cost / max(route_cost, duals.rounding - duals.fleet - least_reduced_cost)
         scaled = replace(
             duals,
             requests=factor * duals.requests,
@@ -92,3 +99,12 @@ class Lens:
     forward: _kernels.Labels
     backward: _kernels.Labels
     gap: float
+
+    def narrowed_graph(self) -> StateGraph:
+        """Theorem 4 for single arcs: each keeps only the times at which such a route can take it.
+
+        The route's first part is dominated by a forward label, which ends the arc no later, and
+        its last part by a backward label, which allows the arc to start no sooner.
+        """
+        ready = np.where(self.graph.arcs.kind == FORK, -np.inf, self.forward.soonest())
+        return self.graph.narrow(ready, -self.backward.soonest())

@@ -4,31 +4,43 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from fragvrp.arrays import Floats, Ragged
+from fragvrp.graph import StateGraph
 from fragvrp.master.cuts import separate
-from fragvrp.master.duals import Bound, Lens
+from fragvrp.master.duals import Bound, Fleet, Lens
 from fragvrp.master.master import Master
 from fragvrp.master.neighbourhoods import forbid_cycles
-from fragvrp.master.pricing import EXACT, RESOURCES_ONLY, Labeller, Runaway
+from fragvrp.master.pricing import EXACT, HASTY, RESOURCES_ONLY, Labeller, Runaway
 from fragvrp.master.stabilisation import Box
 
 ROUTES_PER_ROUND = 100
 MAX_MEMORY = 24  # requests remembered at one vertex
-CHEAP_WORK = 300_000  # exact pricing this quick needs no heuristic before it
+CHEAP_WORK = 300_000  # pricing this quick needs no rougher kind before it
+WORK_PER_ARC = 50  # a first guess at exact pricing
 
 
 class ColumnGeneration:
     """Keeps `bound`, the best that exact pricing has proven for the master's graph and fleet."""
 
-    def __init__(
-        self, master: Master, labeller: Labeller, box: Box, bound: Bound | None = None
-    ) -> None:
-        self.master, self.labeller, self.box, self.bound = master, labeller, box, bound
-        self.work = {EXACT: 0, RESOURCES_ONLY: 0}  # of the last pricing of each kind
+    def __init__(self, master: Master, labeller: Labeller, box: Box) -> None:
+        self.master, self.labeller, self.box = master, labeller, box
+        self.bound: Bound | None = None
+        self.hope = -math.inf  # the best Lagrangian value in this solve, by any kind of pricing
+        self.work = dict.fromkeys((RESOURCES_ONLY, HASTY, EXACT), 0)  # of each kind's last pricing
+        self.work[EXACT] = WORK_PER_ARC * len(master.graph.arcs) + 1
+        self.overloads_allowed = 0  # exact pricing ignores load until that has misled it so often
         self.on_bound: Callable[[float], None] = lambda value: None
+
+    def child(self, graph: StateGraph, fleet: Fleet) -> ColumnGeneration:
+        """For a subgraph or a narrower fleet, where the bound and its duals still hold."""
+        child = ColumnGeneration(self.master.copy(graph, fleet), self.labeller.twin(), self.box)
+        child.bound, child.work = self.bound, dict(self.work)
+        child.overloads_allowed = self.overloads_allowed
+        return child
 
     @property
     def value(self) -> float:
@@ -38,40 +50,54 @@ class ColumnGeneration:
     def exact_work(self) -> int:
         return self.work[EXACT]
 
-    def solve(self, enough: Callable[[], bool]) -> None:
-        """Generate columns until none is left, or until the bound is `enough`."""
+    def solve(self, enough: Callable[[], bool], *, exact: bool = True) -> None:
+        """Generate columns until none is left, or until the bound is `enough`.
+
+        Unless `exact`, dear kinds of pricing are left out, and the bound may stay behind.
+        """
         master = self.master
         master.confine(*self.box.sides)
+        self.hope = -math.inf
         while not enough():
-            if len(master.paths) > 4 * (rows := len(master.solution.duals)) + 400:
-                master.trim(2 * rows + 200)
-            if not self._iterate():
+            if len(master.paths) > 3 * (rows := len(master.solution.duals)) + 300:
+                master.trim(2 * rows + 50)
+            modes = self._modes()
+            if not self._iterate(modes if exact else modes[:-1] or modes):
                 break
         self.box = self.box.settled()
 
     def estimate(self, iterations: int) -> float:
-        """The master's value after a few rounds of heuristic pricing. It proves nothing."""
+        """The master's value after a few rounds of the cheapest pricing. It proves nothing."""
         self.master.confine(*self.box.sides)
         for _ in range(iterations):
-            if not self._iterate((RESOURCES_ONLY,)):
+            if not self._iterate(self._modes()[:1]):
                 break
         return self.master.solution.value
 
-    def _iterate(self, modes: Sequence[int] | None = None) -> bool:
+    def _modes(self) -> list[int]:
+        """The kinds of pricing, from cheap to exact, without those that would save little."""
+        master, work = self.master, self.work
+        if master.graph.has_forks and not len(master.cuts):
+            return [EXACT]  # the completion bounds take most of the time
+        modes = [EXACT]
+        for mode in (HASTY, RESOURCES_ONLY) if len(master.cuts) else (RESOURCES_ONLY,):
+            dearer = work[modes[0]]
+            if not dearer or dearer > max(CHEAP_WORK, 2 * work[mode]):
+                modes.insert(0, mode)
+        return modes
+
+    def _iterate(self, modes: Sequence[int]) -> bool:
         """Price, cheaply first. Returns False if that finds no way to improve the master."""
         master = self.master
         point, binding = master.solution.duals, master.uses_artificials
-        if modes is None:
-            exact, rough = self.work[EXACT], self.work[RESOURCES_ONLY]
-            direct = rough > 0 and exact < max(CHEAP_WORK, 1.5 * rough)
-            direct = direct or (master.graph.has_forks and not len(master.cuts))
-            modes = (EXACT,) if direct else (RESOURCES_ONLY, EXACT)
         for mode in modes:
             try:
                 added, value = self._price(point, mode)
             except Runaway as cycle:
                 master.remember(forbid_cycles(master.remembers, cycle.graph, cycle.paths, math.inf))
                 return True
+            if mode == modes[-1]:
+                self.hope = max(self.hope, value)
             # A wide box that still binds hints at infeasibility, which only exact pricing proves.
             if added or (binding and (mode == EXACT or self.box.width < 1)):
                 box = self.box.after(point, value, stuck=not added)
@@ -79,7 +105,7 @@ class ColumnGeneration:
                     self.box = box
                     master.confine(*box.sides)
                 return True
-        self.box = self.box.after(point, self.value + 1e-9, stuck=False)
+        self.box = self.box.after(point, value + 1e-9, stuck=False)
         return False
 
     def _price(self, point: Floats, mode: int) -> tuple[int, float]:
@@ -87,7 +113,8 @@ class ColumnGeneration:
         only an estimate unless pricing is exact.
         """
         master = self.master
-        duals = master.duals(point)
+        relaxed = self.overloads_allowed > 0 and mode != RESOURCES_ONLY
+        duals = replace(master.duals(point), counts_load=not relaxed)
         before = self.labeller.work
         paths, costs = self.labeller.price(master.graph, duals, mode, ROUTES_PER_ROUND)
         self.work[mode] = self.labeller.work - before + 1
@@ -95,7 +122,14 @@ class ColumnGeneration:
         if mode == EXACT and bound.value > self.value:
             self.bound = bound
             self.on_bound(bound.value)
-        return master.add_routes(paths, improving=True), bound.value
+        held = master.graph.holds(paths)
+        added = master.add_routes(paths.take(np.flatnonzero(held)), improving=True)
+        if relaxed and not added and not held.all():
+            allowed, self.overloads_allowed = self.overloads_allowed - 1, 0
+            added, value = self._price(point, mode)
+            self.overloads_allowed = allowed
+            return added, value
+        return added, bound.value
 
     def forbid_cycles(self) -> bool:
         """Grow the ng-memory against the solution's cycles. Returns whether it grew."""
@@ -120,14 +154,14 @@ class ColumnGeneration:
         return grew or len(cuts) > 0
 
     def fix_arcs(self, cutoff: float) -> Lens | None:
-        """Remove for good the arcs that no solution within the cutoff can use (Theorem 2).
+        """Remove for good the arcs, and their times, that no solution within the cutoff can use.
 
         Where the gap is so wide that this is dear, it would remove little, and is left undone.
         """
         assert self.bound is not None
         lens = self.labeller.cheap_lens(self.master.graph, self.bound, cutoff)
         if lens is not None:
-            self.master.restrict(lens.graph.keep(np.isfinite(lens.backward.through())))
+            self.master.restrict(lens.narrowed_graph())
         return lens
 
     def integer_solution(self) -> Ragged | None:

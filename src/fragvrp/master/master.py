@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import math
+from copy import copy
 from dataclasses import replace
 
 import numpy as np
 from scipy.sparse import csr_array, eye_array, hstack, vstack
 
+from fragvrp import _kernels
 from fragvrp.arrays import Bools, Floats, Ragged
 from fragvrp.budget import Budget
 from fragvrp.graph import StateGraph
@@ -28,12 +30,10 @@ class Master:
     bounded.
     """
 
-    def __init__(
-        self, graph: StateGraph, fleet: Fleet | None, budget: Budget, remembers: Bools | None = None
-    ) -> None:
+    def __init__(self, graph: StateGraph, fleet: Fleet | None, budget: Budget) -> None:
         n = graph.requests
         self.graph, self.fleet, self.budget = graph, fleet, budget
-        self.remembers = first_memory(graph) if remembers is None else remembers
+        self.remembers = first_memory(graph)
         self.paths = Ragged.of([])
         self.cuts = Cuts.none()
         self.first_cut, self.first_route = n + 1, 2 * n + 1
@@ -47,11 +47,10 @@ class Master:
 
     def copy(self, graph: StateGraph, fleet: Fleet) -> Master:
         """A master for a subgraph, with the routes that are left and all the cuts."""
-        other = Master(graph, fleet, self.budget, self.remembers)
-        other.add_cuts(self.cuts)
-        paths, kept = graph.adopt(self.paths, self.graph)
-        other.add_routes(paths)
-        other.lp.start_from(self.lp.basis(), np.append(np.ones(self.first_route, bool), kept))
+        other = copy(self)
+        other.fleet, other.lp, other._solution = fleet, self.lp.copy(), None
+        other.lp.set_row(graph.requests, fleet.least, fleet.most)
+        other.restrict(graph)
         return other
 
     @property
@@ -97,12 +96,19 @@ class Master:
     def columns(self, paths: Ragged) -> tuple[Floats, csr_array]:
         """The routes' costs, and their coefficients with one row a route."""
         cost = paths.sums(self.graph.arcs.cost) if self.fleet else np.full(len(paths), VEHICLE)
-        blocks = [
-            self.graph.covers(paths).counts(self.graph.requests),
-            csr_array(np.ones((len(paths), 1))),
-            self.cuts.coefficients(self.graph, paths, self.budget, limited=True),
-        ]
-        return cost, csr_array(hstack(blocks, format="csr"))
+        n = self.graph.requests
+        covers = self.graph.covers(paths)
+        cuts = _kernels.cut_coefficients(self.graph.kernel, self.cuts, paths, True, self.budget)
+        width = self.first_cut + len(self.cuts)
+        places = (
+            covers.owners * width + covers.values,
+            np.arange(len(paths)) * width + n,
+            cuts.owners * width + self.first_cut + cuts.values,
+        )
+        keys, counts = np.unique(np.concatenate(places), return_counts=True)
+        starts = np.searchsorted(keys, np.arange(len(paths) + 1) * width)
+        entries = counts.astype(np.float64), keys % width, starts
+        return cost, csr_array(entries, shape=(len(paths), width))
 
     def add_routes(self, paths: Ragged, *, improving: bool = False) -> int:
         """Add the routes, or only those that can improve the solution, and return how many."""
@@ -114,7 +120,8 @@ class Master:
             useful = np.flatnonzero(cost - entries @ self.solution.duals < -noise)
             if not len(useful):
                 return 0
-            paths, cost, entries = paths.take(useful), cost[useful], entries[useful]
+            if len(useful) < len(paths):
+                paths, cost, entries = paths.take(useful), cost[useful], entries[useful]
         self.lp.add_columns(cost, entries)
         self.paths += paths
         self._solution = None
@@ -149,17 +156,13 @@ class Master:
         self.remembers = remembers
         self.remove_routes(forbidden(remembers, self.graph, self.paths))
 
-    def value_with(self, arcs: Bools, fleet: Fleet, pivots: int) -> float:
-        """Roughly the master's value with only the routes on these arcs, and with this fleet."""
+    def value_with(self, lost: Bools, fleet: Fleet, pivots: int) -> float:
+        """Roughly the master's value without the routes `lost`, and with this fleet."""
         assert self.fleet is not None
-        columns = self.first_route + np.flatnonzero(self.paths.sums(~arcs))
-        basis = self.lp.basis()
-        self.lp.set_upper(columns, 0.0)
-        self.lp.set_row(self.graph.requests, fleet.least, fleet.most)
-        value = self.lp.estimate(self.budget, pivots)
-        self.lp.set_upper(columns, math.inf)
-        self.lp.set_row(self.graph.requests, self.fleet.least, self.fleet.most)
-        self.lp.start_from(basis)
+        columns, row = self.first_route + np.flatnonzero(lost), self.graph.requests
+        self.lp.set_row(row, fleet.least, fleet.most)
+        value = self.lp.estimate_without(columns, self.budget, pivots)
+        self.lp.set_row(row, self.fleet.least, self.fleet.most)
         return value
 
     def add_cuts(self, cuts: Cuts) -> None:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from copy import copy
 from dataclasses import replace
 
 import numpy as np
@@ -15,14 +16,14 @@ from fragvrp.arrays import Floats, Ragged
 from fragvrp.budget import Budget
 from fragvrp.errors import SolverError, TooLarge
 from fragvrp.graph import BACKWARD, FORWARD, StateGraph
-from fragvrp.master.duals import ROUNDING, Bound, Duals, Lens
+from fragvrp.master.duals import Bound, Duals, Lens
 from fragvrp.master.neighbourhoods import forbid_cycles
 
-# RESOURCES_ONLY lets a label dominate whatever it remembers, so it may miss routes. ONE_CLOCK
-# leaves the second clock out, so its labels serve as completion bounds only.
-EXACT, RESOURCES_ONLY, ONE_CLOCK = range(3)
+# RESOURCES_ONLY lets a label dominate whatever it remembers, and HASTY makes light of its cuts, so
+# these may miss routes. ONE_CLOCK leaves the second clock out: its labels serve as bounds only.
+EXACT, RESOURCES_ONLY, ONE_CLOCK, HASTY = range(4)
 MAX_LABELS = 200_000_000
-CHEAP_LABELS, CHEAP_FACTOR = 60_000, 25
+CHEAP_LABELS, CHEAP_FACTOR = 60_000, 8
 MAX_LOAD_LEVELS = 64
 THREAD_WORK = 1_000_000  # less than this is not worth a second thread
 
@@ -56,10 +57,17 @@ class Labeller:
             lambda: self._label(graph, prices, BACKWARD, mode, ahead, 0.0, -middle - 1),
         )
         self._last_work = forward.work + backward.work + 1
-        self._last_labels = len(forward) + len(backward)
+        if mode == EXACT:
+            self._last_labels = len(forward) + len(backward)
         lead = (forward.work - backward.work) / self._last_work
         self.middle = min(0.95, max(0.05, self.middle - 0.05 * lead))
         return _kernels.join(forward, backward, 0.0, count, self.budget)
+
+    def twin(self) -> Labeller:
+        """One for another thread, starting from what this one has learnt."""
+        other = copy(self)
+        other.threads = 1
+        return other
 
     def cheap_lens(self, graph: StateGraph, bound: Bound, cutoff: float) -> Lens | None:
         """As `lens`, but None if that takes far more labels than pricing did."""
@@ -73,7 +81,7 @@ class Labeller:
 
     def lens(self, graph: StateGraph, bound: Bound, cutoff: float) -> Lens:
         """All forward and backward labels that the routes of a solution within the cutoff need."""
-        duals, gap = bound.duals, cutoff - bound.value + 10 * ROUNDING
+        duals, gap = bound.duals, cutoff - bound.value + 10 * bound.duals.rounding
         while True:
             try:
                 return Lens(graph, *self._within(graph, duals, gap), gap)
@@ -103,7 +111,11 @@ class Labeller:
             loose = replace(loose, remembers=np.zeros_like(duals.remembers))
         prices = loose.prices(graph)
         first = None
-        if graph.has_forks and graph.capacity < MAX_LOAD_LEVELS * graph.lightest < math.inf:
+        if (
+            graph.has_forks
+            and duals.counts_load
+            and graph.capacity < MAX_LOAD_LEVELS * graph.lightest < math.inf
+        ):
             first = _kernels.load_bounds(prices, FORWARD, graph.lightest, self.budget)
         rough = [] if first is None else [first]
         try:

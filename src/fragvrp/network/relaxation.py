@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import math
-from dataclasses import replace
+from copy import copy
 
 import numpy as np
-from scipy.sparse import csr_array, eye_array, hstack, vstack
+from scipy.sparse import csr_array, eye_array, hstack
 
 from fragvrp.arrays import Bools, Floats, Indices
 from fragvrp.budget import Budget
@@ -14,6 +14,7 @@ from fragvrp.network.formulation import Formulation
 from fragvrp.solvers.lp import LinearProgram
 
 ROUNDING = 1e-6
+BATCH, KEEP = 200, 3
 
 
 class Relaxation:
@@ -26,53 +27,86 @@ class Relaxation:
         self, formulation: Formulation, first: Indices, penalty: float, budget: Budget
     ) -> None:
         """Start from the columns `first`. Artificials at cost `penalty` keep the LP feasible."""
-        self.formulation, self.budget = formulation, budget
-        self.alive = np.ones(len(formulation.cost), bool)
+        self.budget = budget
+        self.cost, self.entries = formulation.cost, formulation.entries
+        self.lower, self.upper = formulation.lower, formulation.upper
+        self.ids = np.arange(len(self.cost))  # each column's place in the formulation
+        self.alive = np.ones(len(self.cost), bool)
         self.bound, self.feasible = -math.inf, False
-        self.values = self.reduced_costs = np.zeros(len(self.alive))
-        self.duals = np.zeros(len(formulation.lower))
-        self._lp = LinearProgram(formulation.lower, formulation.upper)
-        unit = eye_array(len(formulation.lower), format="csr")[formulation.lower > 0]
+        self.values = self.reduced_costs = np.zeros(len(self.cost))
+        self.duals = self.slacks = np.zeros(len(self.lower))
+        self._lp = LinearProgram(self.lower, self.upper)
+        unit = eye_array(len(self.lower), format="csr")[self.lower > 0]
         self._artificials = unit.shape[0]
         self._lp.add_columns(np.full(self._artificials, penalty), csr_array(unit))
-        self._columns = np.zeros(0, np.int64)
-        self._bring(np.union1d(first, np.arange(len(formulation.network), len(self.alive))))
+        self.present = np.zeros(0, np.int64)  # the columns in the LP
+        self._bring(np.union1d(first, self.ids[len(formulation.network) :]))
 
     def _bring(self, columns: Indices) -> None:
-        self._lp.add_columns(self.formulation.cost[columns], self.formulation.entries[columns])
-        self._columns = np.append(self._columns, columns)
+        self._lp.add_columns(self.cost[columns], self.entries[columns])
+        self.present = np.append(self.present, columns)
+
+    @property
+    def bytes(self) -> int:
+        """Roughly the memory held."""
+        return 12 * int(self.entries.nnz) + 500_000
 
     def add_cuts(self, entries: csr_array, limits: Floats) -> None:
-        """`entries` has one row for each resourced fragment."""
-        old = self.formulation
-        entries = csr_array(
-            vstack(
-                [entries, csr_array((len(old.cost) - entries.shape[0], len(limits)))], format="csr"
-            )
-        )
+        """`entries` has one row for each of the first columns. The others have none."""
+        entries.resize(len(self.cost), len(limits))
         lower = np.full(len(limits), -math.inf)
-        present = hstack([csr_array((len(limits), self._artificials)), entries[self._columns].T])
-        self._lp.add_rows(lower, limits, csr_array(present))
-        self.formulation = replace(
-            old,
-            entries=csr_array(hstack([old.entries, entries], format="csr")),
-            lower=np.append(old.lower, lower),
-            upper=np.append(old.upper, limits),
-        )
+        rows = entries[self.present].T.tocsr()
+        shifted = rows.data, rows.indices + self._artificials, rows.indptr
+        self._lp.add_rows(lower, limits, csr_array(shifted))
+        self.entries = csr_array(hstack([self.entries, entries], format="csr"))
+        self.lower, self.upper = np.append(self.lower, lower), np.append(self.upper, limits)
+
+    def remove_rows(self, unwanted: Bools) -> None:
+        self._lp.delete_rows(np.flatnonzero(unwanted))
+        kept = np.flatnonzero(~unwanted)
+        self.entries, self.duals = self.entries[:, kept], self.duals[kept]
+        self.lower, self.upper, self.slacks = self.lower[kept], self.upper[kept], self.slacks[kept]
+
+    def limit_row(self, row: int, lower: float, upper: float) -> None:
+        self.lower, self.upper = self.lower.copy(), self.upper.copy()
+        self.lower[row], self.upper[row] = lower, upper
+        self._lp.set_row(row, lower, upper)
+
+    def without(self, lost: Bools) -> Relaxation:
+        """A copy in which these columns are dead too."""
+        other = copy(self)
+        other._lp, other.alive = self._lp.copy(), self.alive & ~lost
+        other._lp.set_upper(self._artificials + np.flatnonzero(lost[self.present]), 0.0)
+        return other
+
+    def estimate_without(self, lost: Bools, pivots: int) -> float:
+        """Roughly the value without some of the columns that are `present`."""
+        columns = self._artificials + np.flatnonzero(lost & self.alive[self.present])
+        return self._lp.estimate_without(columns, self.budget, pivots)
+
+    def compact(self) -> None:
+        """Forget the dead columns, and number the others afresh."""
+        wanted = self.alive.copy()
+        wanted[self.present] = True
+        if wanted.mean() < 0.8:
+            kept = np.flatnonzero(wanted)
+            self.present = np.searchsorted(kept, self.present)
+            for name in ("cost", "entries", "ids", "alive", "values", "reduced_costs"):
+                setattr(self, name, getattr(self, name)[kept])
 
     def solve(self, cutoff: float) -> None:
         """Solve, then mark as dead the columns that no solution within the cutoff uses."""
-        form = self.formulation
-        batch = len(form.lower) // 2 + 200
+        batch = len(self.lower) // 2 + BATCH
         while True:
             solution = self._lp.solve(self.budget)
-            duals = np.where(form.lower > -math.inf, solution.duals, np.minimum(solution.duals, 0))
-            duals = np.where(form.upper < math.inf, duals, np.maximum(duals, 0))
-            reduced = np.where(self.alive, form.cost - form.entries @ duals, math.inf)
-            sides = np.where(duals > 0, form.lower, np.where(duals < 0, form.upper, 0))
-            self.bound = float(duals @ sides + np.minimum(reduced, 0).sum()) - ROUNDING
+            duals = np.where(self.lower > -math.inf, solution.duals, np.minimum(solution.duals, 0))
+            duals = np.where(self.upper < math.inf, duals, np.maximum(duals, 0))
+            reduced = np.where(self.alive, self.cost - self.entries @ duals, math.inf)
+            sides = np.where(duals > 0, self.lower, np.where(duals < 0, self.upper, 0))
+            noise = ROUNDING + 1e-13 * np.abs(duals).sum()
+            self.bound = float(duals @ sides + np.minimum(reduced, 0).sum() - noise)
             wanted = reduced < -ROUNDING
-            wanted[self._columns] = False
+            wanted[self.present] = False
             if self.bound > cutoff or not wanted.any():
                 break
             columns = np.flatnonzero(wanted)
@@ -80,19 +114,20 @@ class Relaxation:
                 columns = np.sort(columns[np.argpartition(reduced[columns], batch)[:batch]])
             self._bring(columns)
         self.duals, self.reduced_costs = duals, reduced
+        self.slacks = self.upper - solution.activities
         self.feasible = bool(solution.values[: self._artificials].sum() < 1e-6)
-        self.values = np.zeros(len(self.alive))
-        self.values[self._columns] = solution.values[self._artificials :]
-        self.alive &= self.bound + reduced <= cutoff
+        self.values = np.zeros(len(self.cost))
+        self.values[self.present] = solution.values[self._artificials :]
+        self.alive = self.alive & (self.bound + reduced <= cutoff)
         if self.bound <= cutoff:
-            self._dismiss(reduced[self._columns], 3 * batch)
+            self._dismiss(np.abs(solution.reduced_costs[self._artificials :]), int(KEEP * batch))
 
     def _dismiss(self, reduced: Floats, keep: int) -> None:
-        """Take dead columns, and the dearest of the others, out of the LP. None is basic."""
-        unwanted: Bools = ~self.alive[self._columns]
-        if len(reduced) > 2 * keep:
-            unwanted |= reduced > np.partition(reduced, keep)[keep]
+        """Take dead columns, and the dearest of the others, out of the LP, unless they are basic."""
+        unwanted: Bools = ~self.alive[self.present]
+        if len(others := reduced[~unwanted]) > 1.5 * keep:
+            unwanted |= reduced > np.partition(others, keep)[keep]
         unwanted &= reduced > 10 * ROUNDING
         if unwanted.any():
             self._lp.delete_columns(self._artificials + np.flatnonzero(unwanted))
-            self._columns = self._columns[~unwanted]
+            self.present = self.present[~unwanted]

@@ -11,14 +11,12 @@ import numpy as np
 
 from fragvrp.arrays import Floats, Ints
 from fragvrp.errors import SolverError
-from fragvrp.master.cuts import Cuts
 from fragvrp.network.chains import chains_and_cycles, paths_of, underestimating_chains
+from fragvrp.network.edges import with_edge_flows
 from fragvrp.network.formulation import Formulation, FragmentProblem
 from fragvrp.network.tightening import Tightened, refine, tighten
 from fragvrp.run import Run
 from fragvrp.solvers.mip import Model, Outcome, Row
-
-SEARCH_ENTRIES, SEARCH_NODES = 8000, 30
 
 OnBound = Callable[[float], None]
 
@@ -29,7 +27,6 @@ def solve_by_ddd(
     on_bound: OnBound,
     *,
     threads: int = 1,
-    tightened: Tightened | None = None,
 ) -> None:
     """Offer the run the best solution that the fragments hold, if any is within its cutoff.
 
@@ -37,30 +34,21 @@ def solve_by_ddd(
     the network is changed to exclude that one, and the MIP starts again.
     """
     while True:
-        tightened = tightened or tighten(run, problem, run.cutoff, refining=True)
+        tightened = tighten(run, problem, run.cutoff, refining=True)
         on_bound(tightened.bound)
         if tightened.bound > run.cutoff:
             return
-        following = ddd_iteration(run, tightened.problem, on_bound, threads)
+        following = ddd_iteration(run, tightened, on_bound, threads)
         if following is None:
             return
-        problem, tightened = following, None
-
-
-def search_network(run: Run, problem: FragmentProblem) -> None:
-    """Look briefly for a solution among the whole routes of least reduced cost."""
-    order = np.argsort(problem.starts.reduced_cost, kind="stable")
-    entries = np.cumsum(problem.graph.covers(problem.fragments.paths.take(order)).lengths)
-    problem = replace(problem.keep(np.sort(order[entries <= SEARCH_ENTRIES])), cuts=Cuts.none())
-    formulation = problem.formulate(run.budget)
-    _solve(run, formulation, 1, partial(_offer, run, problem, formulation), node_limit=SEARCH_NODES)
-    run.budget.check()
+        problem = following
 
 
 def ddd_iteration(
-    run: Run, problem: FragmentProblem, on_bound: OnBound, threads: int
+    run: Run, tightened: Tightened, on_bound: OnBound, threads: int
 ) -> FragmentProblem | None:
     """One MIP. Returns the problem to solve next, or None when this one is solved."""
+    problem = tightened.problem
     formulation = problem.formulate(run.budget)
     fragments, refined = problem.fragments, False
     cycles: list[Ints] = []
@@ -75,7 +63,7 @@ def ddd_iteration(
         return refined or bool(closed)
 
     run.count("ddd_iterations")
-    outcome = _solve(run, formulation, threads, inspect)
+    outcome = _solve(run, tightened, formulation, threads, inspect)
     on_bound(outcome.bound)
     if outcome.finished:
         return None
@@ -117,7 +105,7 @@ def solve_by_branch_and_cut(
         return rows
 
     keep = partial(_offer, run, problem, formulation)
-    outcome = _solve(run, formulation, threads, keep, feasibility_cuts)
+    outcome = _solve(run, tightened, formulation, threads, keep, feasibility_cuts)
     on_bound(outcome.bound)
     if not outcome.finished:
         run.budget.check()
@@ -139,11 +127,11 @@ def _split(
 
 def _solve(
     run: Run,
+    tightened: Tightened,
     formulation: Formulation,
     threads: int,
     on_solution: Callable[[Floats], bool],
     lazy: Callable[[Floats], list[Row]] | None = None,
-    node_limit: int | None = None,
 ) -> Outcome:
     network = formulation.network
     run.say(
@@ -152,6 +140,7 @@ def _solve(
     binary = np.arange(len(formulation.cost)) < len(network)
     matrix = formulation.entries.T.tocsc()
     model = Model(formulation.cost, matrix, formulation.lower, formulation.upper, binary)
+    model = with_edge_flows(model, tightened.problem, network.fragment, tightened.flow)
     cutoff = run.cutoff if run.has_solution else math.inf
     outcome = run.solver.solve(
         model,
@@ -160,7 +149,6 @@ def _solve(
         threads=threads,
         on_solution=on_solution,
         lazy=lazy,
-        node_limit=node_limit,
     )
     run.count("mip_nodes", outcome.nodes)
     return outcome

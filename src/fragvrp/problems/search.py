@@ -4,6 +4,8 @@ Each problem's `search` builds a solution greedily, or takes `start`, and then r
 it `iterations` times. Routes are in vertex numbers. The result depends on the arguments alone and
 is never worse than `start`. It is None if no solution was found, which proves nothing. No attempt
 is made to go below `min_vehicles`. When the budget's flag goes up, the best so far is returned.
+
+A `start` that leaves requests out is completed by a mild search nearby, with `min_vehicles`.
 """
 
 from collections.abc import Sequence

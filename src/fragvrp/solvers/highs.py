@@ -20,6 +20,13 @@ OPTIONS = {
     "mip_abs_gap": 0.0,
     "mip_heuristic_run_feasibility_jump": False,  # it overshoots the time limit
     "mip_find_analytic_centre": False,  # so does this
+    # With a good cutoff and few rows, these take far more time than they save.
+    "presolve": "off",
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_pscost_minreliable": 1,
 }
 
 

@@ -4,14 +4,13 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from itertools import compress
 from typing import Any
 
 import highspy
 import numpy as np
 from scipy.sparse import csr_array
 
-from fragvrp.arrays import Bools, Floats, Indices
+from fragvrp.arrays import Floats, Indices
 from fragvrp.budget import Budget
 from fragvrp.errors import SolverError
 
@@ -69,27 +68,30 @@ class LinearProgram:
         self._require(self._highs.changeRowBounds(row, lower, upper))
         self._strategy = _DUAL
 
-    def basis(self) -> Any:
-        return self._highs.getBasis()
-
-    def start_from(self, basis: Any, kept: Bools | None = None) -> None:
-        """Take the basis of an LP with the same rows, of whose columns this has those `kept`."""
-        if kept is not None:
-            basis.col_status = list(compress(basis.col_status, kept))
-            basis.alien = True
+    def _start_from(self, basis: Any) -> None:
         if basis.valid:
             self._highs.setBasis(basis)
         self._strategy = _DUAL
 
-    def estimate(self, budget: Budget, pivots: int) -> float:
-        """The value that the dual simplex method reaches in a few pivots."""
+    def copy(self) -> LinearProgram:
+        other = LinearProgram(np.zeros(0), np.zeros(0))
+        other._require(other._highs.passModel(self._highs.getLp()))
+        other._start_from(self._highs.getBasis())
+        return other
+
+    def estimate_without(self, columns: Indices, budget: Budget, pivots: int) -> float:
+        """The value that the dual simplex method reaches in a few pivots, without these columns."""
         budget.check()
-        highs = self._highs
+        highs, basis = self._highs, self._highs.getBasis()
+        self.set_upper(columns, 0.0)
         highs.setOptionValue("simplex_strategy", _DUAL)
         highs.setOptionValue("simplex_iteration_limit", pivots)
         highs.run()
         highs.setOptionValue("simplex_iteration_limit", highspy.kHighsIInf)
-        return float(highs.getObjectiveValue())
+        value = float(highs.getObjectiveValue())
+        self.set_upper(columns, math.inf)
+        self._start_from(basis)
+        return value
 
     def solve(self, budget: Budget) -> Solution:
         """Start from the last basis; should that fail, start afresh."""

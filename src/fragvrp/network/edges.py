@@ -1,0 +1,49 @@
+"""Variables for the flow on edges, which give a MIP solver something better to branch on.
+
+Forbidding one fragment of many thousands hardly moves the bound. Forbidding an edge does.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy.sparse import block_array, csc_array, csr_array, eye_array
+
+from fragvrp.arrays import Floats, Indices
+from fragvrp.graph import FORK
+from fragvrp.network.formulation import FragmentProblem
+from fragvrp.solvers.mip import Model
+
+EDGES = 120
+FRACTIONAL = 0.05
+
+
+def with_edge_flows(
+    model: Model, problem: FragmentProblem, fragment: Indices, flow: Floats
+) -> Model:
+    """Add a binary column, last, for each of the edges on which `flow` is most fractional.
+
+    A solution travels an edge at most once, unless it runs from depot to depot; so none is lost.
+    `fragment` names the fragment of each of the model's first columns.
+    """
+    graph, paths = problem.graph, problem.fragments.paths
+    arcs, steps = graph.arcs, paths.values
+    edges = arcs.origin[steps].astype(np.int64) * graph.vertices + arcs.target[steps]
+    counted = (arcs.kind[steps] != FORK) & (edges != graph.vertices - 1)
+    kinds, edge = np.unique(edges[counted], return_inverse=True)
+    places = edge, paths.owners[counted]
+    uses = csr_array((np.ones(len(edge)), places), shape=(len(kinds), len(paths)))
+    distance = np.minimum(uses @ flow, 1 - uses @ flow)
+    chosen = np.argsort(-distance, kind="stable")[:EDGES]
+    chosen = chosen[distance[chosen] > FRACTIONAL]
+    if not len(chosen):
+        return model
+    rows, zeros = uses[chosen][:, fragment], np.zeros(len(chosen))
+    rows.resize(len(chosen), len(model.cost))
+    matrix = block_array([[model.matrix, None], [rows, -eye_array(len(chosen))]], format="csc")
+    return Model(
+        np.append(model.cost, zeros),
+        csc_array(matrix),
+        np.append(model.row_lower, zeros),
+        np.append(model.row_upper, zeros),
+        np.append(model.binary, zeros == 0),
+    )
