@@ -10,7 +10,7 @@ from unittest.mock import patch
 from random_instances import fractional_instance, random_instance
 
 import fragvrp
-from fragvrp import hybrid, leaf, root
+from fragvrp import leaf, root
 from fragvrp.errors import InputError
 from fragvrp.master.generation import ColumnGeneration
 from fragvrp.run import Run
@@ -60,8 +60,7 @@ def held_back(*, heuristic="off", whole_lp=True, branching=False):
 
         if heuristic != "on":
             replace(Run, "search", searches[heuristic])
-            for module in (root, hybrid):
-                replace(module, "search_leaf", lambda *_: None)
+            replace(root, "search_leaf", lambda *_: None)
         if not whole_lp:
             replace(ColumnGeneration, "integer_solution", lambda *_: None)
         if branching:

@@ -11,7 +11,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 from fragvrp import tree
-from fragvrp.leaf import close_by_ddd, leaf_size, pool_of, search_leaf
+from fragvrp.leaf import close_by_ddd, leaf_size, pool_of
 from fragvrp.master.branching import Brancher
 from fragvrp.master.generation import ColumnGeneration
 from fragvrp.root import add_cuts, bound_fleet, converge, first_bound, note_root, search_near
@@ -89,16 +89,15 @@ class Node:
             if patience <= 0 or rounds >= limit or dear:
                 break
             if not below and rounds:
-                self._search(value, int(rounds == 2 or generation.exact_work > SEARCH_WORK))
+                wide = rounds == 3 and run.cutoff > (1 + 2 * SEARCH_GAP) * value
+                self._search(value, int(wide or generation.exact_work > SEARCH_WORK))
             if not add_cuts(run, generation, CUTS_PER_ROUND[below]):
                 break
         leaf = self._try_leaf(value, last=True)
         if not below:
             note_root(run, generation, rounds)
             if leaf is None:
-                with run.stage("heuristic"):
-                    search_leaf(run, generation)
-                self._search(value, 2)
+                self._search(value, 1 + (rounds > 2))
                 leaf = self._try_leaf(value, last=True)
         return leaf
 

@@ -31,7 +31,7 @@ class Phase:
     _lenses: list[Lens] = field(default_factory=list, repr=False)  # remade if need be, not stored
 
     def lenses(self, run: Run) -> list[Lens]:
-        """FL by the gap in cost and, where the fleet is tight or unattained, by the gap in vehicles."""
+        """FL by the gap in cost and, if the fleet is tight or unattained, by that in vehicles."""
         root = self.root
         if root.bound is not None and not self._lenses:
             labeller = Labeller(run.budget)

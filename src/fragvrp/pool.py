@@ -24,7 +24,6 @@ CUTS_PER_ROUND, MAX_CUTS = 40, 200
 TAILING_OFF = 0.04, 0.1  # a round is slow if it closes less of the gap: at the top, and below
 FEW_ROUTES = 500  # not worth cutting
 CANDIDATES, PIVOTS = 8, 25
-WEIGHT = 1.0
 
 Pair = tuple[int, int]
 
@@ -43,7 +42,7 @@ class Pool:
         formulation = self.problem.formulate(self.run.budget)
         assert len(formulation.cost) == len(self.covers)
         order = np.argsort(self.problem.starts.reduced_cost, kind="stable")
-        first = order[: 2 * len(formulation.lower) + 500]
+        first = order[: 3 * len(formulation.lower) + 200]
         lp = Relaxation(formulation, first, 2 * self.run.cutoff + 1000, self.run.budget)
         return PoolNode(self, lp, bound)
 
@@ -132,7 +131,7 @@ class PoolNode:
                 best, choice = score, (pair, values[0] < values[1])
         if choice is None:
             return []
-        losses = _losses(pool.serves[np.ix_(choice[0], lp.ids)], (0, 1))
+        losses = _losses(pool.serves[list(choice[0])][:, lp.ids], (0, 1))
         return [lp.without(lost) for lost in (losses[::-1] if choice[1] else losses)]
 
     def _pairs(self, count: int) -> list[Pair]:
@@ -144,7 +143,7 @@ class PoolNode:
         distance = np.triu(np.minimum(shared, shared.diagonal()[:, None] - shared), 1)
         first, second = np.nonzero(distance > FRACTIONAL)
         weight = np.abs(lp.duals[: len(serves)]) + 1e-9
-        worth = distance[first, second] * (weight[first] * weight[second]) ** (WEIGHT / 2)
+        worth = distance[first, second] * np.sqrt(weight[first] * weight[second])
         order = np.argsort(-worth, kind="stable")
         pairs = list(zip(first[order].tolist(), second[order].tolist(), strict=True))
         known = sorted(

@@ -24,7 +24,8 @@ TAILING_OFF = 0.02  # cuts end when three rounds running each close less than th
 MAX_PRICING_WORK = 3e9  # or when exact pricing takes this much: some ten seconds
 SEARCHES, FLEET_SEARCHES = 3, 6  # fresh starts of the heuristic: while cost, or fleet, looks high
 ROOMY, OVERLOADS = 0.75, 4  # with vehicles emptier than this, pricing first tries without load
-NARROW_GAP, WIDE_GAP = 0.002, 0.012  # of the bound: what calls for a quick search, or a long one
+NARROW_GAP, WIDE_GAP = 0.002, 0.03  # of the bound: what calls for a quick search, or a long one
+DEAR_WORK = 2e6  # of exact pricing; beside it the heuristic costs little
 TIGHT_FLEET = 0.25  # vehicles
 WARM_START_ARCS = 20_000
 
@@ -174,7 +175,8 @@ def improve_solution(run: Run, generation: ColumnGeneration) -> None:
     if not run.has_solution:
         run.search(10)
     search_near(run, generation)
-    if run.cutoff > (1 + WIDE_GAP) * generation.value:
+    gap = 3 * NARROW_GAP if generation.exact_work > DEAR_WORK else WIDE_GAP
+    if run.cutoff > (1 + gap) * generation.value:
         run.search(10, afresh=True)
     add_best_routes(run, generation.master)
 
@@ -182,11 +184,11 @@ def improve_solution(run: Run, generation: ColumnGeneration) -> None:
 def search_near(run: Run, generation: ColumnGeneration) -> None:
     """Keep some disjoint routes of the master's solution, and let the heuristic serve the rest.
 
-    That takes it to where the bound says a good solution lies. Two failures running end it.
+    That takes it to where the bound says a good solution lies. Success earns more tries.
     """
     graph, (paths, values) = generation.master.graph, generation.master.support
-    covers, failures = graph.covers(paths), 0
-    while failures < 2 and run.cutoff > (1 + NARROW_GAP) * generation.master.solution.value:
+    covers, tries = graph.covers(paths), 2 if generation.exact_work > DEAR_WORK else 1
+    while tries and run.cutoff > (1 + NARROW_GAP) * generation.master.solution.value:
         chance = np.random.default_rng(run.ledger.searches).uniform(0.3, 1, len(values))
         served: set[int] = set()
         start, cutoff = [], run.cutoff
@@ -196,7 +198,7 @@ def search_near(run: Run, generation: ColumnGeneration) -> None:
                 served |= requests
                 start.append(graph.route(paths[index]))
         run.search(1, start=start[: run.fleet.most])
-        failures = 0 if run.cutoff < cutoff else failures + 1
+        tries = 2 if run.cutoff < cutoff else tries - 1
 
 
 def arc_fixer(run: Run, generation: ColumnGeneration) -> Callable[[], None]:

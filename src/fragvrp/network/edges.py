@@ -32,13 +32,14 @@ def with_edge_flows(
     kinds, edge = np.unique(edges[counted], return_inverse=True)
     places = edge, paths.owners[counted]
     uses = csr_array((np.ones(len(edge)), places), shape=(len(kinds), len(paths)))
-    distance = np.minimum(uses @ flow, 1 - uses @ flow)
+    total = np.bincount(edge, flow[places[1]], len(kinds))
+    distance = np.minimum(total, 1 - total)
     chosen = np.argsort(-distance, kind="stable")[:EDGES]
     chosen = chosen[distance[chosen] > FRACTIONAL]
     if not len(chosen):
         return model
     rows, zeros = uses[chosen][:, fragment], np.zeros(len(chosen))
-    rows.resize(len(chosen), len(model.cost))
+    rows.resize((len(chosen), len(model.cost)))
     matrix = block_array([[model.matrix, None], [rows, -eye_array(len(chosen))]], format="csc")
     return Model(
         np.append(model.cost, zeros),

@@ -14,7 +14,7 @@ from fragvrp.network.formulation import Formulation
 from fragvrp.solvers.lp import LinearProgram
 
 ROUNDING = 1e-6
-BATCH, KEEP = 200, 3
+BATCH, KEEP = 100, 3  # columns brought in at once; batches of them kept
 
 
 class Relaxation:
@@ -53,7 +53,7 @@ class Relaxation:
 
     def add_cuts(self, entries: csr_array, limits: Floats) -> None:
         """`entries` has one row for each of the first columns. The others have none."""
-        entries.resize(len(self.cost), len(limits))
+        entries.resize((len(self.cost), len(limits)))
         lower = np.full(len(limits), -math.inf)
         rows = entries[self.present].T.tocsr()
         shifted = rows.data, rows.indices + self._artificials, rows.indptr
@@ -123,7 +123,7 @@ class Relaxation:
             self._dismiss(np.abs(solution.reduced_costs[self._artificials :]), int(KEEP * batch))
 
     def _dismiss(self, reduced: Floats, keep: int) -> None:
-        """Take dead columns, and the dearest of the others, out of the LP, unless they are basic."""
+        """Take dead columns, and the dearest of the others, out of the LP, but no basic one."""
         unwanted: Bools = ~self.alive[self.present]
         if len(others := reduced[~unwanted]) > 1.5 * keep:
             unwanted |= reduced > np.partition(others, keep)[keep]
