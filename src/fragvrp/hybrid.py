@@ -49,24 +49,41 @@ class Node:
     depth: int = 0
     too_wide: float = math.inf  # the narrowest gap at which no leaf came about, here or above
     fixed_at: float = math.inf  # the gap when arcs were last fixed
+    strengthened_for: float | None = None  # the cutoff at that time
     brancher: Brancher = field(default_factory=Brancher)
 
+    def __post_init__(self) -> None:
+        self.priority = max(self.bound, self.generation.master.solution.value)
+
     def process(self) -> Sequence[tree.Open]:
-        run, generation = self.run, self.generation
-        run.count("branch_nodes", min(1, self.depth))
+        """A node waits its turn twice: to be strengthened, and then to be branched on."""
+        run, generation, leaf = self.run, self.generation, None
+        first = self.strengthened_for is None
         with run.stage("column_generation"):
-            leaf = self._strengthen()
+            if first:
+                run.count("branch_nodes", min(1, self.depth))
+                leaf = self._strengthen()
+            elif self.strengthened_for != run.cutoff:
+                leaf = self._try_leaf(generation.master.solution.value, last=True)
         if leaf != []:
             run.note(closed_at_root=False)
         if leaf is not None:
             return leaf
+        self.bound, self.strengthened_for = max(self.bound, generation.value), run.cutoff
+        self.priority = self.bound
+        return [self] if first else self._branch()
+
+    def _branch(self) -> list[Node]:
+        run, depth = self.run, self.depth
         with run.stage("branching"):
-            threads = 1 if self.depth else run.settings.threads
-            children = self.brancher.branch(generation, run.cutoff, self.depth, threads)
-        if not children and converge(run, generation):
-            close_by_ddd(run, generation)
-        bound = max(self.bound, generation.value)
-        return [replace(self, generation=c, bound=bound, depth=self.depth + 1) for c in children]
+            threads = 1 if depth else run.settings.threads
+            children = self.brancher.branch(self.generation, run.cutoff, depth, threads)
+        if not children and converge(run, self.generation):
+            close_by_ddd(run, self.generation)
+        return [
+            replace(self, generation=child, depth=depth + 1, strengthened_for=None)
+            for child in children
+        ]
 
     def _strengthen(self) -> list[tree.Open] | None:
         """Add cuts while they pay, trying for a leaf as the gap narrows. Returns as `_try_leaf`."""

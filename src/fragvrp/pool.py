@@ -61,6 +61,10 @@ class PoolNode:
     bound: float
     depth: int = 0
 
+    @property
+    def priority(self) -> float:
+        return self.bound
+
     def process(self, *, proving: bool = True) -> list[PoolNode]:
         """Close the node, or return its children, the more promising last."""
         run, lp = self.pool.run, self.lp

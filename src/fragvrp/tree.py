@@ -19,6 +19,11 @@ class Open(Protocol):
     @property
     def bound(self) -> float: ...
 
+    @property
+    def priority(self) -> float:
+        """A guess at the bound that the node will have."""
+        ...
+
     def process(self) -> Sequence[Open]:
         """Close the node, or return its children."""
         ...
@@ -41,8 +46,10 @@ def search(run: Run, root: Open) -> None:
         if sum(sizes.values()) > min(POOL_BYTES, run.budget.memory / 4):
             node = waiting.pop(max(sizes))
         else:
-            node = waiting.pop(min(reversed(range(len(waiting))), key=lambda i: waiting[i].bound))
-        done += 0.1 if isinstance(node, PoolNode) else 1
+            node = waiting.pop(
+                min(reversed(range(len(waiting))), key=lambda i: waiting[i].priority)
+            )
+        done += 0.1 if isinstance(node, PoolNode) else 0.5
         return partial(_process, run, node), node.bound
 
     with ThreadPoolExecutor(run.settings.threads) as pool:

@@ -15,7 +15,7 @@ import numpy as np
 from fragvrp.arrays import Floats
 from fragvrp.errors import SolverError
 
-FIRST_WIDTH, LATER_WIDTH = 0.2, 0.1  # as shares of a typical dual
+FIRST_WIDTH, LATER_WIDTH = 0.2, 0.07  # as shares of a typical dual
 MAX_GROWTH = 1e12
 
 
