@@ -20,7 +20,7 @@ from functools import cache, partial
 from multiprocessing import get_context
 
 from brute_force import optimum
-from trials import PAIRS, PROBLEMS, draw, false_claim, installed, is_proof, solve
+from trials import PAIRS, PROBLEMS, draw, false_claim, installed, is_proof, noting_steps, solve
 
 from fragvrp.settings import VARIANTS
 
@@ -55,12 +55,16 @@ def trial(seed, time_limit, verbose):
     label = f"seed {seed}, {instance.name}, {solver}, {options}"
     progress = print if verbose else None
     try:
-        result = solve(instance, solver=solver, time_limit=time_limit, progress=progress, **options)
+        with noting_steps() as steps:
+            result = solve(
+                instance, solver=solver, time_limit=time_limit, progress=progress, **options
+            )
     except Exception:
         return [*counted, ("verdict", "disagreements")], f"{label}:\n{traceback.format_exc()}"
     statistics = result.statistics
     counted.append(("status", result.status))
     counted += [("runs that", event) for name, event in EVENTS.items() if statistics.get(name)]
+    counted += [("runs that", step) for step in steps]
     if (statistics["phases"] or 0) > 1:
         counted.append(("runs that", "had several phases"))
     if problem != "vrptw" and (result.vehicles or 0) > (statistics["fleet_bound"] or sys.maxsize):

@@ -221,11 +221,16 @@ def _tddrp(draft, name):
     )
 
 
-def fractional_instance(problem, seed, requests, *, apart=False):
+def fractional_instances(problem, requests, **options):
+    return (fractional_instance(problem, seed, requests, **options) for seed in range(30))
+
+
+def fractional_instance(problem, seed, requests, *, apart=False, hurried=False):
     """Towns of three requests, and vehicles that hold two: the route formulation serves a town with
     three half routes. The optimum of `random_instance`'s LP is seldom fractional.
 
     If `apart`, no vehicle can serve two towns, so each needs two vehicles where the LP has 1.5.
+    If `hurried`, a route's first request in a town must be served early, and its second late.
     """
     rng = random.Random(f"fractional {problem} {seed}")
     n, paired = requests, problem == "pdptw"
@@ -245,6 +250,9 @@ def fractional_instance(problem, seed, requests, *, apart=False):
         opens += [time + 100 for time in opens]
         loads += [-load for load in loads]
     width = rng.choice([25, 40, 60])
+    if hurried:
+        width = 18
+        travel[1:, 1:] += 8 * (1 - np.eye(len(travel) - 1))
     shared = {
         "earliest": [0, *opens],
         "latest": [290, *(time + width for time in opens)],

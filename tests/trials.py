@@ -4,15 +4,22 @@ import math
 import random
 import runpy
 from contextlib import ExitStack, contextmanager
+from functools import partial
 from pathlib import Path
 from unittest.mock import patch
 
+from brute_force import optimum as true_optimum
 from random_instances import fractional_instance, random_instance
 
 import fragvrp
-from fragvrp import leaf, root
+from fragvrp import hybrid, leaf, pool, root
 from fragvrp.errors import InputError
+from fragvrp.master.branching import Brancher
 from fragvrp.master.generation import ColumnGeneration
+from fragvrp.master.pricing import HASTY, Labeller
+from fragvrp.master.questions import open_questions
+from fragvrp.network import solve as network_solve
+from fragvrp.pool import PoolNode
 from fragvrp.run import Run
 from fragvrp.settings import VARIANTS
 from fragvrp.solvers import choose
@@ -28,6 +35,22 @@ PAIRS = [
 REQUESTS = {"tddrp": 5, "pdptw": 5, "vrptw": 6}
 PLAIN_REQUESTS = {"tddrp": 4, "pdptw": 3, "vrptw": 5}  # for B and D, whose MIPs are far larger
 PRECISION = 1e-6  # of a cost that is called optimal
+QUESTIONS = ("fleet", "time", "fork", "edge")
+# Changes to the solver's thresholds that take a small instance down the paths of a large one.
+TUNINGS = {
+    "no pool cuts": {"pool.MAX_CUTS": 0},
+    "no network cuts": {"network.tightening.MAX_CUTS": 0},
+    "few columns": {"network.relaxation.BATCH": 0, "network.relaxation.KEEP": 0.5},
+    "deep pools": {"pool.FEW_ROUTES": 0, "tree.POOL_BYTES": 0},
+    "shallow tree": {"hybrid.leaf_size": lambda depth: leaf.leaf_size(depth) + 10**5 * (depth > 1)},
+    "no pairs": {"pool.CANDIDATES": 0},
+    "rough pricing": {"master.generation.CHEAP_WORK": 0},
+    "early stop": {"hybrid.NEAR": 100},
+    "overloads": {"root.ROOMY": math.inf},
+    "tight fleet": {"root.TIGHT_FLEET": math.inf},
+}
+# How often `draw` takes a tuning, if not half of the time.
+CHANCES = {"no pool cuts": 0.7, "shallow tree": 0.7, "no pairs": 0.15, "early stop": 0.3}
 
 
 def generated(problem, name, folder):
@@ -46,10 +69,11 @@ def installed(solver):
 
 
 @contextmanager
-def held_back(*, heuristic="off", whole_lp=True, branching=False):
+def held_back(*, heuristic="off", whole_lp=True, branching=False, ask=None, tunings=()):
     """On a small instance the heuristic or the root LP finds the optimum, and leaves the exact
     steps nothing to get wrong. So the `heuristic` is "off", "greedy" or "on"; `whole_lp` says
     whether an LP solution in whole numbers counts; `branching` denies hybrid a leaf at the root.
+    If `ask` names a kind of question, hybrid takes the first of that kind without comparing any.
     """
     search = Run.search
     searches = {"off": lambda *_, **__: None, "greedy": lambda run, *_, **__: search(run, 0)}
@@ -65,14 +89,94 @@ def held_back(*, heuristic="off", whole_lp=True, branching=False):
             replace(ColumnGeneration, "integer_solution", lambda *_: None)
         if branching:
             replace(leaf, "FIRST_SIZE", 0)
+        if ask:
+            stack.enter_context(
+                patch("fragvrp.master.branching.open_questions", partial(_one_question, ask))
+            )
+        for tuning in tunings:
+            for name, value in TUNINGS[tuning].items():
+                stack.enter_context(patch(f"fragvrp.{name}", value))
         yield
 
 
-def solve(instance, *, heuristic="off", whole_lp=True, branching=False, **settings):
+def _one_question(kind, master):
+    questions = [question for some in open_questions(master) for question in some]
+    return [sorted(questions, key=lambda question: question.kind != kind)[:1]]
+
+
+def solve(
+    instance, *, heuristic="off", whole_lp=True, branching=False, ask=None, tunings=(), **settings
+):
     """`fragvrp.solve`, by default without its heuristic. The time limit only ends a hang."""
     settings = {"time_limit": 120} | ({"cut_rounds": 0} if branching else {}) | settings
-    with held_back(heuristic=heuristic, whole_lp=whole_lp, branching=branching):
+    with held_back(
+        heuristic=heuristic, whole_lp=whole_lp, branching=branching, ask=ask, tunings=tunings
+    ):
         return fragvrp.solve(instance, **settings)
+
+
+@contextmanager
+def noting_steps():
+    """Gives the set of the steps taken meanwhile, of those that no statistic of a result shows."""
+    steps = set()
+    with ExitStack() as stack:
+
+        def watch(owner, name, step, happened):
+            """Note the step if `happened` holds for a call's result and arguments."""
+            function = getattr(owner, name)
+
+            def watched(*arguments, **options):
+                result = function(*arguments, **options)
+                if happened(result, *arguments, **options):
+                    steps.add(step)
+                return result
+
+            stack.enter_context(patch.object(owner, name, watched))
+
+        for kind in QUESTIONS:
+            watch(Brancher, "branch", f"branched on {kind}", partial(_has_won, kind))
+        for owner, name, step, happened in (
+            (PoolNode, "_split_pair", "split a pool on a pair", lambda sides, *_: sides),
+            (PoolNode, "_split_fleet", "split a pool on the fleet", lambda sides, *_: sides),
+            (pool, "separate", "cut a pool", lambda cuts, *_: len(cuts)),
+            (pool, "solve_by_ddd", "left a pool to the MIP", lambda *_: True),
+            (hybrid, "close_by_ddd", "left a node to DDD", lambda *_: True),
+            (hybrid.Node, "_near_enough", "stopped pricing early", _is_early),
+            (Labeller, "price", "priced hastily", lambda *call: call[4] == HASTY),
+            (Labeller, "price", "ignored load", lambda *call: not call[3].counts_load),
+            (ColumnGeneration, "_price", "were misled by ignoring load", _was_misled()),
+            (Labeller, "cheap_lens", "narrowed by the fleet", _is_by_fleet),
+            (network_solve, "with_edge_flows", "added edge columns", lambda a, b, *_: a is not b),
+            (Run, "search", "searched from the LP's routes", lambda *_, start=None, **__: start),
+        ):
+            watch(owner, name, step, happened)
+        yield steps
+
+
+def _has_won(kind, _children, brancher, *_):
+    return brancher._wins[kind] > 1
+
+
+def _is_early(enough, node):
+    generation = node.generation
+    value = generation.master.solution.value
+    return enough and generation.value < min(node.run.cutoff, 0.999 * value)
+
+
+def _was_misled():
+    """Each time that it is misled, column generation allows itself one overload fewer."""
+    allowed = {}
+
+    def happened(_result, generation, *_):
+        now = generation.overloads_allowed
+        before, allowed[generation] = allowed.get(generation, now), now
+        return now < before
+
+    return happened
+
+
+def _is_by_fleet(lens, _labeller, _graph, bound, _cutoff):
+    return lens is not None and not bound.duals.cost_weight
 
 
 @contextmanager
@@ -103,9 +207,10 @@ def draw(problem, variant, seed):
     }
     plain = variant in ("B", "D")
     most = (PLAIN_REQUESTS if plain else REQUESTS)[problem]
-    if rng.random() < (0.4 if variant == "hybrid" else 0.2):
+    if rng.random() < (0.5 if variant == "hybrid" else 0.2):
         requests = rng.choice([3, 4] if plain else [5, 6, 6])
-        instance = fractional_instance(problem, seed, requests, apart=rng.random() < 0.25)
+        apart, hurried = rng.random() < 0.25, rng.random() < 0.5
+        instance = fractional_instance(problem, seed, requests, apart=apart, hurried=hurried)
     else:
         requests = rng.randint(0 if rng.random() < 0.3 else most - 1, most)
         instance = random_instance(problem, seed, requests)
@@ -118,8 +223,10 @@ def draw(problem, variant, seed):
     if variant.startswith("B"):
         options["time_step"] = rng.choice([None, 1e12])
     if variant == "hybrid":
-        options["branching"] = rng.random() < 0.6
+        options["branching"] = rng.random() < 0.5
         options["threads"] = rng.choice([1, 1, 2])
+        options["ask"] = rng.choice([None, "time", "time", *QUESTIONS])
+    options["tunings"] = [name for name in TUNINGS if rng.random() < CHANCES.get(name, 0.5)]
     return instance, options
 
 
@@ -159,3 +266,14 @@ def assert_proves(instance, result, optimum):
     claim = false_claim(instance, result, optimum)
     assert claim is None, f"{instance.name}: {claim}"
     assert is_proof(result), f"{instance.name}: no proof, as {result.reason}"
+
+
+def assert_proves_by(step, instances, **options):
+    """Prove each instance's optimum in turn, until a proof has taken this step."""
+    for instance in instances:
+        with noting_steps() as steps:
+            result = solve(instance, **options)
+        assert_proves(instance, result, true_optimum(instance))
+        if step in steps:
+            return
+    raise AssertionError(f"none of the runs {step}")

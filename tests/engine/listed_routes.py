@@ -2,7 +2,7 @@
 
 import itertools
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 
 import numpy as np
 from brute_force import all_routes
@@ -25,6 +25,29 @@ class Listed:
     routes: list
     costs: np.ndarray
     paths: list
+
+    @cached_property
+    def solutions(self):
+        """Every solution as a row, which is true at its routes."""
+        sets = [frozenset(served(self.graph, route)) for route in self.routes]
+
+        @cache
+        def covering(left):
+            if not left:
+                return [()]
+            rows = [row for row, some in enumerate(sets) if some <= left and min(left) in some]
+            return [(row, *rest) for row in rows for rest in covering(left - sets[row])]
+
+        return Ragged.of(covering(frozenset(range(self.graph.requests)))).counts(len(sets)) > 0
+
+    def held_by(self, graph):
+        """Which routes lie in a subgraph."""
+        return graph.adopt(Ragged.of(self.paths), self.graph)[1]
+
+    def made_of(self, routes, fleet):
+        """Which solutions use only these routes, and a number of them that the fleet allows."""
+        vehicles = self.solutions.sum(axis=1)
+        return ~(self.solutions @ ~routes) & (fleet.least <= vehicles) & (vehicles <= fleet.most)
 
 
 def listed(instance, routes=None):

@@ -13,7 +13,7 @@ from fragvrp.arrays import Ragged
 from fragvrp.budget import Budget
 from fragvrp.fragments.cere import absorb
 from fragvrp.fragments.leveraging import enumerate_fragments, start_ranges
-from fragvrp.graph import SINK
+from fragvrp.graph import FORK, JOIN, MOVE, SINK
 from fragvrp.master.duals import Bound
 from fragvrp.master.pricing import Labeller
 
@@ -21,12 +21,13 @@ pytestmark = pytest.mark.parametrize("problem", PROBLEMS)
 
 
 @cache
-def lenses(problem):
+def lenses(problem, counts_load):
     """Each case with a lens whose gap some route meets exactly, and the paths within that gap."""
     made = []
     for found, rng in cases(problem, 25):
         duals = random_duals(found, rng, remembered=rng.choice([0, 0.5, 1]))
         duals = replace(duals, fleet=reduced_costs(found, duals, limited=True).min())
+        duals = replace(duals, counts_load=counts_load)
         reduced = reduced_costs(found, duals, limited=False)
         gap = np.quantile(reduced, rng.choice([0, 0.1, 0.4]), method="lower")
         lens = Labeller(Budget()).lens(found.graph, Bound(0.0, duals), gap)
@@ -66,21 +67,41 @@ def test_without_fl_every_route_is_a_chain_of_fragments(problem):
 
 def test_fl_removes_many_fragments_but_none_of_a_route_within_the_gap(problem):
     before = after = 0
-    for found, lens, wanted in lenses(problem):
+    for found, lens, wanted in lenses(problem, True):
         fragments = every_fragment(found.graph, [lens])
         assert_holds(found.graph, fragments, lens, wanted)
         before, after = before + len(every_fragment(found.graph, [])), after + len(fragments)
     assert after < 0.8 * before
 
 
-def test_narrowing_the_arcs_keeps_every_route_within_the_gap(problem):
-    for found, lens, wanted in lenses(problem):
-        assert lens.narrowed_graph().adopt(Ragged.of(wanted), found.graph)[1].all()
+@pytest.mark.parametrize("counts_load", [True, False])
+def test_narrowing_the_arcs_neither_loses_nor_delays_a_route_within_the_gap(problem, counts_load):
+    later, sooner = set(), set()
+    for found, lens, wanted in lenses(problem, counts_load):
+        whole, narrowed = found.graph, lens.narrowed_graph()
+        paths, kept = narrowed.adopt(Ragged.of(wanted), whole)
+        assert kept.all()
+        before = whole.kernel.schedules(Ragged.of(wanted))[0]
+        after, arcs = narrowed.kernel.schedules(paths)[0], narrowed.arcs
+        # A join's new `ready` takes in the wait for the drone, which shows on the next arc anyway.
+        assert np.all((after == before) | (arcs.kind[paths.values] == JOIN))
+        later |= set(arcs.kind[arcs.ready > whole.arcs.ready[narrowed.ids]])
+        sooner |= set(arcs.kind[arcs.latest < whole.arcs.latest[narrowed.ids]])
+    kinds = {MOVE, FORK, JOIN} if problem == "tddrp" else {MOVE}
+    assert (later, sooner) == (kinds - {FORK}, kinds)
 
 
-def test_cere_keeps_every_route_within_the_gap_whichever_nodes_it_absorbs(problem):
+def test_a_narrowed_graph_has_the_fragments_of_every_route_within_the_gap(problem):
+    for found, lens, wanted in lenses(problem, True):
+        graph = lens.narrowed_graph()
+        paths = graph.adopt(Ragged.of(wanted), found.graph)[0]
+        assert_holds(graph, every_fragment(graph, []), None, [paths[i] for i in range(len(wanted))])
+
+
+@pytest.mark.parametrize("counts_load", [True, False])
+def test_cere_keeps_every_route_within_the_gap_whichever_nodes_it_absorbs(problem, counts_load):
     absorbed = 0
-    for found, lens, wanted in lenses(problem):
+    for found, lens, wanted in lenses(problem, counts_load):
         first = every_fragment(found.graph, [lens])
         for nodes, increase in ((first.nodes[::2], math.inf), (first.nodes, 0), (first.nodes, 5)):
             fragments = absorb(first, [lens], nodes, increase, Budget(), drop_dominated=False)
@@ -90,8 +111,9 @@ def test_cere_keeps_every_route_within_the_gap_whichever_nodes_it_absorbs(proble
     assert absorbed > 0
 
 
-def test_absorbing_every_node_leaves_true_routes_only_and_all_within_the_gap(problem):
-    for found, lens, wanted in lenses(problem):
+@pytest.mark.parametrize("counts_load", [True, False])
+def test_absorbing_every_node_leaves_true_routes_only_and_all_within_the_gap(problem, counts_load):
+    for found, lens, wanted in lenses(problem, counts_load):
         first = every_fragment(found.graph, [lens])
         routes = absorb(first, [lens], first.nodes, math.inf, Budget(), drop_dominated=False)
         left = {tuple(routes.paths[row]) for row in range(len(routes))}

@@ -1,0 +1,54 @@
+"""The bound that the tree reports covers every node that is open or under way."""
+
+import threading
+from types import SimpleNamespace
+
+import pytest
+from random_instances import fractional_instance
+from trials import held_back
+
+from fragvrp import Settings, tree
+from fragvrp.errors import Stopped
+from fragvrp.run import Run
+
+
+@pytest.fixture
+def run():
+    with held_back():
+        yield Run(fractional_instance("vrptw", 0, 3), Settings(threads=2))
+
+
+def node(bound, *children, work=lambda: None):
+    return SimpleNamespace(bound=bound, priority=bound + 10, process=lambda: work() or children)
+
+
+def test_a_node_under_way_holds_the_bound_down_while_others_are_closed(run):
+    overtaken, seen = threading.Event(), []
+
+    def look():
+        seen.append(run.ledger.bound[1])
+
+    def linger():
+        assert overtaken.wait(60)
+        look()
+
+    slow = node(1, node(2, work=look), work=linger)
+    tree.search(run, node(0, slow, node(3, node(4, node(5, work=overtaken.set)))))
+    assert seen == [1, 2]
+
+
+def test_a_node_that_is_stopped_ends_the_search_and_keeps_its_bound(run):
+    def stop():
+        raise Stopped("time limit")
+
+    with pytest.raises(Stopped):
+        tree.search(run, node(0, node(1, work=stop), node(3, node(4))))
+    assert run.ledger.bound[1] == 1
+    assert run.budget.reason == "time limit"
+
+
+def test_only_nodes_beyond_the_cutoff_are_dropped(run):
+    run.ledger.ceiling, taken = 2, []
+    nodes = [node(bound, work=lambda bound=bound: taken.append(bound)) for bound in (3, 2, 1)]
+    tree.search(run, node(0, *nodes))
+    assert sorted(taken) == [1, 2]
