@@ -12,7 +12,7 @@ from brute_force import optimum as true_optimum
 from random_instances import fractional_instance, random_instance
 
 import fragvrp
-from fragvrp import hybrid, leaf, pool, root
+from fragvrp import hybrid, leaf, pool, upper_bounds
 from fragvrp.errors import InputError
 from fragvrp.master.branching import Brancher
 from fragvrp.master.generation import ColumnGeneration
@@ -45,6 +45,7 @@ TUNINGS = {
     "shallow tree": {"hybrid.leaf_size": lambda depth: leaf.leaf_size(depth) + 10**5 * (depth > 1)},
     "no pairs": {"pool.CANDIDATES": 0},
     "rough pricing": {"master.generation.CHEAP_WORK": 0},
+    "core pricing": {"master.generation.CORE_WORK": 0, "master.core.MAX_SHARE": 1},
     "early stop": {"hybrid.NEAR": 100},
     "overloads": {"root.ROOMY": math.inf},
     "tight fleet": {"root.TIGHT_FLEET": math.inf},
@@ -84,7 +85,7 @@ def held_back(*, heuristic="off", whole_lp=True, branching=False, ask=None, tuni
 
         if heuristic != "on":
             replace(Run, "search", searches[heuristic])
-            replace(root, "search_leaf", lambda *_: None)
+            replace(upper_bounds, "search_leaf", lambda *_: None)
         if not whole_lp:
             replace(ColumnGeneration, "integer_solution", lambda *_: None)
         if branching:

@@ -23,6 +23,12 @@ def ranges(first: Indices, counts: Indices) -> Indices:
     return steps
 
 
+def padded(matrix: csr_array, rows: int) -> csr_array:
+    """The matrix with empty rows added, so that it has this many."""
+    starts = np.pad(matrix.indptr, (0, rows - matrix.shape[0]), mode="edge")
+    return csr_array((matrix.data, matrix.indices, starts), shape=(rows, matrix.shape[1]))
+
+
 @dataclass(frozen=True)
 class Ragged:
     """Row i is `values[starts[i]:starts[i + 1]]`."""

@@ -11,11 +11,19 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 from fragvrp import tree
+from fragvrp.errors import TooLarge
 from fragvrp.leaf import close_by_ddd, leaf_size, pool_of
 from fragvrp.master.branching import Brancher
 from fragvrp.master.generation import ColumnGeneration
-from fragvrp.root import add_cuts, bound_fleet, converge, first_bound, note_root, search_near
+from fragvrp.root import (
+    add_cuts,
+    bound_fleet,
+    converge,
+    first_bound,
+    note_root,
+)
 from fragvrp.run import Run
+from fragvrp.upper_bounds import search_near, search_short_routes
 
 # Each pair is for the root, and for the nodes below it.
 CUTS_PER_ROUND = 60, 40
@@ -24,11 +32,21 @@ PATIENCE = 2, 1  # slow rounds
 MAX_PRICING_WORK = 2e7  # when exact pricing takes more, only a good round earns another
 SEARCH_GAP = 0.004  # of the bound; below it the heuristic is not run again
 SEARCH_WORK = 5e6  # of exact pricing: above it, the heuristic runs after each round of cuts
+MAX_FAILURES = 6  # until so many searches running have found nothing
 NEAR = 0.03  # of the gap: column generation may stop this far from its optimum
+LAST_EFFORT = 5
 EARLY_LEAF = 0.1  # of a leaf's size, while cuts still pay
 
 
 def solve(run: Run) -> None:
+    try:
+        _prove(run)
+    except TooLarge:  # no proof is in reach, but a better solution may be
+        run.search(LAST_EFFORT)
+        raise
+
+
+def _prove(run: Run) -> None:
     graph = run.state_graph()
     with run.stage("column_generation"):
         fleet_bound = bound_fleet(run, graph)
@@ -91,10 +109,14 @@ class Node:
         limit = math.inf if run.settings.cut_rounds is None else run.settings.cut_rounds
         patience, value = PATIENCE[below], -math.inf
         for rounds in itertools.count():
-            generation.solve(self._near_enough, exact=False)
+            # Exact pricing now and then shows how dear the cuts have made it.
+            generation.solve(self._near_enough, exact=rounds > 0 and rounds % 2 == 0)
             before, value = value, generation.master.solution.value
-            if (rounds and generation.exact_work > SEARCH_WORK) or rounds == (0 if below else 2):
+            worth = generation.exact_work > SEARCH_WORK and run.failed_searches < MAX_FAILURES
+            if (rounds and worth) or rounds == (0 if below else 2):
                 search_near(run, generation)
+            if not below and rounds in (2, 4):
+                search_short_routes(run, generation)
             leaf = self._try_leaf(value, last=False)
             if not below:
                 note_root(run, generation, rounds)
@@ -107,7 +129,7 @@ class Node:
                 break
             if not below and rounds:
                 wide = rounds == 3 and run.cutoff > (1 + 2 * SEARCH_GAP) * value
-                self._search(value, int(wide or generation.exact_work > SEARCH_WORK))
+                self._search(value, int(wide or worth))
             if not add_cuts(run, generation, CUTS_PER_ROUND[below]):
                 break
         leaf = self._try_leaf(value, last=True)
@@ -140,7 +162,8 @@ class Node:
         gap = run.cutoff - value
         tries = gap < (0.85 if last else 0.6) * self.too_wide or (last and self.depth > 8)
         fixes = gap < 0.85 * min(self.fixed_at, self.too_wide)
-        if not last and gap >= 0 and not (run.has_solution and (tries or fixes)):
+        due = run.has_solution and generation.labeller.lens_is_due
+        if not last and gap >= 0 and not (due and (tries or fixes)):
             return None
         if not converge(run, generation, self._near_enough):
             return []

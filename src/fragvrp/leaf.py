@@ -20,6 +20,7 @@ from fragvrp.run import Run
 
 FIRST_SIZE = 150_000  # fragments in a leaf at the root
 SEARCH_SIZE, SEARCH_NODES = 30_000, 15
+LABELS_PER_ROUTE = 2  # with more labels than this, the routes would be too many
 FIRST_GAP = 0.002  # of the bound
 
 
@@ -34,6 +35,8 @@ def pool_of(run: Run, generation: ColumnGeneration, lens: Lens, size: int) -> Po
     A network with nodes left has a bound well below the route formulation's, so branching once
     more is cheaper than solving it.
     """
+    if len(lens.backward) > LABELS_PER_ROUTE * size:
+        return None
     routes = _routes(run, lens, size, noted=not run.ledger.statistics["branch_nodes"])
     return None if routes is None else Pool(run, _problem(run, generation, lens, routes))
 
@@ -71,7 +74,7 @@ def search_leaf(run: Run, generation: ColumnGeneration) -> None:
         else:
             break
     if best is not None:
-        Pool(run, _problem(run, generation, *best)).search(SEARCH_NODES)
+        Pool(run, _problem(run, generation, *best)).search(SEARCH_NODES + 3 * run.fleet.least)
 
 
 def _routes(run: Run, lens: Lens, size: int, *, noted: bool = False) -> Fragments | None:

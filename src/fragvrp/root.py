@@ -6,11 +6,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-import numpy as np
-
-from fragvrp.arrays import Ragged
 from fragvrp.graph import FORK, StateGraph
-from fragvrp.leaf import search_leaf
 from fragvrp.master.duals import Bound, Fleet
 from fragvrp.master.generation import ColumnGeneration
 from fragvrp.master.master import VEHICLE, Master
@@ -18,14 +14,19 @@ from fragvrp.master.pricing import Labeller
 from fragvrp.master.stabilisation import Box
 from fragvrp.problems import PROBLEMS
 from fragvrp.run import COST_PER_REQUEST, Run
+from fragvrp.upper_bounds import (
+    WIDE_GAP,
+    add_best_routes,
+    improve_solution,
+    search_before_fragments,
+    search_near,
+)
 
 CUTS_PER_ROUND = 100
 TAILING_OFF = 0.02  # cuts end when three rounds running each close less than this share of the gap
 MAX_PRICING_WORK = 3e9  # or when exact pricing takes this much: some ten seconds
-SEARCHES, FLEET_SEARCHES = 3, 6  # fresh starts of the heuristic: while cost, or fleet, looks high
+MEMORY_TAILING_OFF = 0.08  # of the gap: from then on the ng-memory grows along with the cuts
 ROOMY, OVERLOADS = 0.75, 4  # with vehicles emptier than this, pricing first tries without load
-NARROW_GAP, WIDE_GAP = 0.002, 0.03  # of the bound: what calls for a quick search, or a long one
-DEAR_WORK = 2e6  # of exact pricing; beside it the heuristic costs little
 TIGHT_FLEET = 0.25  # vehicles
 WARM_START_ARCS = 20_000
 
@@ -68,12 +69,6 @@ def start_generation(run: Run, graph: StateGraph, fleet: Fleet | None) -> Column
     if fleet and len(paths) and 0 < paths.sums(graph.arcs.load).mean() < ROOMY * graph.capacity:
         generation.overloads_allowed = 0 if graph.has_forks else OVERLOADS
     return generation
-
-
-def add_best_routes(run: Run, master: Master) -> None:
-    if run.ledger.best:
-        paths = [master.graph.path(route) for route in run.ledger.best.routes]
-        master.add_routes(Ragged.of(path for path in paths if path is not None))
 
 
 def bound_fleet(run: Run, graph: StateGraph) -> Bound | None:
@@ -142,20 +137,19 @@ def first_bound(run: Run, graph: StateGraph, fleet_bound: Bound | None) -> Colum
     generation = _warm_start(run, graph)
     generation.on_bound = run.raise_bound
     fix_arcs = arc_fixer(run, generation)
-    gain = math.inf
+    before = -math.inf
     while is_open := converge(run, generation):
-        if gain == math.inf:
+        if before == -math.inf:
             improve_solution(run, generation)
-        before = generation.value
-        if gain < 1e-4 * before or not generation.forbid_cycles():
-            break
+        gain, before = generation.value - before, generation.value
+        fix_arcs()
         if not (is_open := converge(run, generation)):
             break
-        gain = generation.value - before
-    if is_open := is_open and converge(run, generation):
-        fix_arcs()
+        gap = min(run.cutoff - before, WIDE_GAP * before)
+        if gain <= max(MEMORY_TAILING_OFF * gap, 1e-4 * before) or not generation.forbid_cycles():
+            break
     note_root(run, generation, 0)
-    return generation if is_open and converge(run, generation) else None
+    return generation if is_open else None
 
 
 def _warm_start(run: Run, graph: StateGraph) -> ColumnGeneration:
@@ -169,36 +163,6 @@ def _warm_start(run: Run, graph: StateGraph) -> ColumnGeneration:
     generation.master.add_routes(graph.adopt(rough.master.paths, rough.master.graph)[0])
     generation.box = replace(rough.box, value=-math.inf)
     return generation
-
-
-def improve_solution(run: Run, generation: ColumnGeneration) -> None:
-    if not run.has_solution:
-        run.search(10)
-    search_near(run, generation)
-    gap = 3 * NARROW_GAP if generation.exact_work > DEAR_WORK else WIDE_GAP
-    if run.cutoff > (1 + gap) * generation.value:
-        run.search(10, afresh=True)
-    add_best_routes(run, generation.master)
-
-
-def search_near(run: Run, generation: ColumnGeneration) -> None:
-    """Keep some disjoint routes of the master's solution, and let the heuristic serve the rest.
-
-    That takes it to where the bound says a good solution lies. Success earns more tries.
-    """
-    graph, (paths, values) = generation.master.graph, generation.master.support
-    covers, tries = graph.covers(paths), 2 if generation.exact_work > DEAR_WORK else 1
-    while tries and run.cutoff > (1 + NARROW_GAP) * generation.master.solution.value:
-        chance = np.random.default_rng(run.ledger.searches).uniform(0.3, 1, len(values))
-        served: set[int] = set()
-        start, cutoff = [], run.cutoff
-        for index in np.argsort(-values * chance).tolist():
-            requests = set(covers[index].tolist())
-            if len(requests) == len(covers[index]) and not requests & served:
-                served |= requests
-                start.append(graph.route(paths[index]))
-        run.search(1, start=start[: run.fleet.most])
-        tries = 2 if run.cutoff < cutoff else tries - 1
 
 
 def arc_fixer(run: Run, generation: ColumnGeneration) -> Callable[[], None]:
@@ -240,14 +204,7 @@ def bound_cost(run: Run, whole: Root) -> ColumnGeneration | None:
         fix_arcs()
         if not converge(run, generation):
             return None
-    with run.stage("heuristic"):
-        search_leaf(run, generation)
-    for _ in range(SEARCHES):
-        if run.cutoff - generation.value > 0.25 * run.parameters.psi * run.ledger.scale:
-            run.search(10, afresh=True)
-    for _ in range(FLEET_SEARCHES):
-        if not run.has_solution:
-            run.search(20, afresh=True)
+    search_before_fragments(run, generation)
     return generation if generation.value <= run.cutoff else None
 
 
@@ -257,7 +214,7 @@ def note_root(run: Run, generation: ColumnGeneration, rounds: int) -> None:
     if best is not None and run.has_solution:
         value = min(value, best.cost)
     cuts = len(generation.bound.duals.cuts) if generation.bound else 0
+    if value != run.ledger.statistics["root_bound"]:
+        arcs = generation.master.graph.usable.sum()
+        run.say(f"cost bound: {value:.10g} with {cuts} cuts, {arcs:,} arcs")
     run.note(root_bound=value, cut_rounds=rounds, cuts=cuts)
-    run.say(
-        f"cost bound: {value:.10g} with {cuts} cuts, {len(generation.master.graph.arcs):,} arcs"
-    )

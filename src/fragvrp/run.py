@@ -81,6 +81,7 @@ class Run:
         self.ledger = ledger or Ledger()
         self.say = progress or (lambda line: None)
         self.lock = threading.RLock()
+        self.failed_searches = 0  # since the last that improved the solution
         self._stages: list[str] = []
         self._owner = self._since = 0.0
 
@@ -120,6 +121,7 @@ class Run:
             )
         if routes is not None:
             self.offer(routes)
+        self.failed_searches = self.failed_searches + 1 if self.ledger.best is best else 0
         self.budget.check()
 
     def state_graph(self) -> StateGraph:

@@ -10,6 +10,7 @@ import numpy as np
 
 from fragvrp.arrays import Floats, Ragged
 from fragvrp.graph import StateGraph
+from fragvrp.master.core import Core
 from fragvrp.master.cuts import separate
 from fragvrp.master.duals import Bound, Fleet, Lens
 from fragvrp.master.master import Master
@@ -20,6 +21,8 @@ from fragvrp.master.stabilisation import Box
 ROUTES_PER_ROUND = 100
 MAX_MEMORY = 24  # requests remembered at one vertex
 CHEAP_WORK = 300_000  # pricing this quick needs no rougher kind before it
+CORE = -1  # beside the modes of labelling
+CORE_WORK, CORE_ROUTES = 2_000_000, 1000  # dearer pricing than this feeds the core so many routes
 WORK_PER_ARC = 50  # a first guess at exact pricing
 
 
@@ -28,6 +31,7 @@ class ColumnGeneration:
 
     def __init__(self, master: Master, labeller: Labeller, box: Box) -> None:
         self.master, self.labeller, self.box = master, labeller, box
+        self.core = Core(labeller)
         self.bound: Bound | None = None
         self.hope = -math.inf  # the best Lagrangian value in this solve, by any kind of pricing
         self.work = dict.fromkeys((RESOURCES_ONLY, HASTY, EXACT), 0)  # of each kind's last pricing
@@ -90,8 +94,12 @@ class ColumnGeneration:
         """Price, cheaply first. Returns False if that finds no way to improve the master."""
         master = self.master
         point, binding = master.solution.duals, master.uses_artificials
-        for mode in modes:
+        for mode in (CORE, *modes) if self.work[modes[0]] > CORE_WORK else modes:
             try:
+                if mode == CORE:
+                    if self._price_core(point, modes[0]):
+                        return True
+                    continue
                 added, value = self._price(point, mode)
             except Runaway as cycle:
                 master.remember(forbid_cycles(master.remembers, cycle.graph, cycle.paths, math.inf))
@@ -108,6 +116,11 @@ class ColumnGeneration:
         self.box = self.box.after(point, value + 1e-9, stuck=False)
         return False
 
+    def _price_core(self, point: Floats, mode: int) -> int:
+        master = self.master
+        paths = self.core.price(master.graph, master.duals(point), mode, ROUTES_PER_ROUND)
+        return master.add_routes(paths, improving=True)
+
     def _price(self, point: Floats, mode: int) -> tuple[int, float]:
         """Add the improving routes found. Returns their number and the Lagrangian bound, which is
         only an estimate unless pricing is exact.
@@ -116,14 +129,20 @@ class ColumnGeneration:
         relaxed = self.overloads_allowed > 0 and mode != RESOURCES_ONLY
         duals = replace(master.duals(point), counts_load=not relaxed)
         before = self.labeller.work
-        paths, costs = self.labeller.price(master.graph, duals, mode, ROUTES_PER_ROUND)
+        dear = self.work[mode] > CORE_WORK
+        count = CORE_ROUTES if dear else ROUTES_PER_ROUND
+        paths, costs = self.labeller.price(master.graph, duals, mode, count)
         self.work[mode] = self.labeller.work - before + 1
+        if dear:
+            self.core.add(master.graph, paths + master.paths)
         bound = master.bound(duals, float(costs.min(initial=0.0)))
         if mode == EXACT and bound.value > self.value:
             self.bound = bound
             self.on_bound(bound.value)
         held = master.graph.holds(paths)
-        added = master.add_routes(paths.take(np.flatnonzero(held)), improving=True)
+        added = master.add_routes(
+            paths.take(np.flatnonzero(held)[:ROUTES_PER_ROUND]), improving=True
+        )
         if relaxed and not added and not held.all():
             allowed, self.overloads_allowed = self.overloads_allowed - 1, 0
             added, value = self._price(point, mode)

@@ -13,10 +13,25 @@ from numpy.typing import NDArray
 from fragvrp.arrays import Bools, Ints, Ragged
 from fragvrp.graph import FORK, StateGraph
 
+FIRST_NEIGHBOURS = 6
+
 
 def first_memory(graph: StateGraph) -> Bools:
-    """Each request is remembered where it is served, and nowhere else."""
-    return np.eye(graph.vertices, graph.requests, -1, dtype=bool)
+    """Each request is remembered where it is served, and at the nearest stops that a vehicle could
+    shuttle to and from. With forks, the completion bounds need no memory, and more only costs time.
+    """
+    remembers = np.eye(graph.vertices, graph.requests, -1, dtype=bool)
+    if graph.has_forks:
+        return remembers
+    arcs = graph.arcs
+    tails, heads = arcs.tail.astype(np.int64), arcs.head.astype(np.int64)
+    both_ways = np.isin(heads * graph.states + tails, (tails * graph.states + heads)[graph.usable])
+    rows = np.flatnonzero(both_ways & graph.usable & (arcs.covers.lengths == 1))
+    rows = rows[np.lexsort((arcs.cost[rows], arcs.origin[rows]))]
+    origins = arcs.origin[rows]
+    near = rows[np.arange(len(rows)) - np.searchsorted(origins, origins) < FIRST_NEIGHBOURS]
+    remembers[arcs.origin[near], arcs.covers.take(near).values] = True
+    return remembers
 
 
 def cycles(graph: StateGraph, paths: Ragged) -> Iterator[tuple[int, int, Ints]]:

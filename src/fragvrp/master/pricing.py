@@ -24,6 +24,7 @@ from fragvrp.master.neighbourhoods import forbid_cycles
 EXACT, RESOURCES_ONLY, ONE_CLOCK, HASTY = range(4)
 MAX_LABELS = 200_000_000
 CHEAP_LABELS, CHEAP_FACTOR = 60_000, 8
+CHEAP_LENS = 5_000_000  # work
 MAX_LOAD_LEVELS = 64
 THREAD_WORK = 1_000_000  # less than this is not worth a second thread
 
@@ -42,7 +43,7 @@ class Labeller:
     def __init__(self, budget: Budget, threads: int = 1, middle: float = 0.5) -> None:
         self.budget, self.threads = budget, threads
         self.middle = middle  # where the directions meet, as a share of the day
-        self.work = self._last_work = self._last_labels = 0
+        self.work = self._last_work = self._last_labels = self._next_lens = 0
         self._cap = MAX_LABELS
         self._cycles_without_memory = False
 
@@ -71,13 +72,19 @@ class Labeller:
 
     def cheap_lens(self, graph: StateGraph, bound: Bound, cutoff: float) -> Lens | None:
         """As `lens`, but None if that takes far more labels than pricing did."""
-        self._cap = max(CHEAP_LABELS, CHEAP_FACTOR * self._last_labels)
+        self._cap = max(CHEAP_LABELS, CHEAP_FACTOR * self._last_labels, len(graph.arcs))
+        began = self.work
         try:
             return self.lens(graph, bound, cutoff)
         except TooLarge:
             return None
         finally:
-            self._cap = MAX_LABELS
+            self._cap, self._next_lens = MAX_LABELS, 2 * self.work - began - CHEAP_LENS
+
+    @property
+    def lens_is_due(self) -> bool:
+        """Whether pricing has since taken as much work as the last lens did."""
+        return self.work >= self._next_lens
 
     def lens(self, graph: StateGraph, bound: Bound, cutoff: float) -> Lens:
         """All forward and backward labels that the routes of a solution within the cutoff need."""

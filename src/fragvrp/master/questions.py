@@ -18,7 +18,6 @@ from fragvrp.master.duals import Fleet
 from fragvrp.master.master import Master
 
 FRACTIONAL = 0.01
-POWER = 0.5
 
 
 @dataclass(frozen=True)
@@ -133,7 +132,7 @@ def _time_questions(master: Master) -> dict[Question, float]:
             continue
         times = np.floor(np.linspace(last.min(), first.max() - 1, 18)[1:-1])[:, None]
         too_late, too_early = np.maximum(0, first - times), np.maximum(0, times + 1 - last)
-        scores = (too_late**POWER @ flow) * (too_early**POWER @ flow)
+        scores = (np.sqrt(too_late) @ flow) * (np.sqrt(too_early) @ flow)
         best = int(np.argmax(scores))
         if min((too_late[best] > 0) @ flow, (too_early[best] > 0) @ flow) > FRACTIONAL:
             worth[Question("time", vertex, time=float(times[best, 0]))] = float(scores[best])

@@ -8,7 +8,7 @@ from __future__ import annotations
 import numpy as np
 from scipy.sparse import block_array, csc_array, csr_array, eye_array
 
-from fragvrp.arrays import Floats, Indices
+from fragvrp.arrays import Floats, Indices, padded
 from fragvrp.graph import FORK
 from fragvrp.network.formulation import FragmentProblem
 from fragvrp.solvers.mip import Model
@@ -38,8 +38,8 @@ def with_edge_flows(
     chosen = chosen[distance[chosen] > FRACTIONAL]
     if not len(chosen):
         return model
-    rows, zeros = uses[chosen][:, fragment], np.zeros(len(chosen))
-    rows.resize((len(chosen), len(model.cost)))
+    rows = padded(csr_array(uses[chosen].T)[fragment], len(model.cost)).T
+    zeros = np.zeros(len(chosen))
     matrix = block_array([[model.matrix, None], [rows, -eye_array(len(chosen))]], format="csc")
     return Model(
         np.append(model.cost, zeros),

@@ -8,7 +8,7 @@ from copy import copy
 import numpy as np
 from scipy.sparse import csr_array, eye_array, hstack
 
-from fragvrp.arrays import Bools, Floats, Indices
+from fragvrp.arrays import Bools, Floats, Indices, padded
 from fragvrp.budget import Budget
 from fragvrp.network.formulation import Formulation
 from fragvrp.solvers.lp import LinearProgram
@@ -53,7 +53,7 @@ class Relaxation:
 
     def add_cuts(self, entries: csr_array, limits: Floats) -> None:
         """`entries` has one row for each of the first columns. The others have none."""
-        entries.resize((len(self.cost), len(limits)))
+        entries = padded(entries, len(self.cost))
         lower = np.full(len(limits), -math.inf)
         rows = entries[self.present].T.tocsr()
         shifted = rows.data, rows.indices + self._artificials, rows.indptr
