@@ -8,7 +8,8 @@ namespace {
 
 constexpr int kBuckets = 400;
 constexpr size_t kShortList = 48;
-constexpr double kHaste = 5;  // in a hasty pass, a lead in cost counts this many times
+constexpr size_t kFirstThinning = 24;  // labels of one state
+constexpr double kHaste = 5;           // in a hasty pass, a lead in cost counts this many times
 // Costs this close count as equal. The bounds in Python leave room for it.
 constexpr double kTie = 1e-10;
 
@@ -23,6 +24,8 @@ class Labelling {
         stride_(prices.stride),
         result_(prices, direction, pass.horizon),
         settled_(graph_.states()),
+        retired_(graph_.states()),
+        thin_at_(graph_.states(), kFirstThinning * stride_),
         choices_(pass.bounds.empty() ? 0 : graph_.states()),
         buckets_(kBuckets),
         closed_(stride_, Word{.bits = 0}),
@@ -36,10 +39,14 @@ class Labelling {
   Labels run() {
     if (!pass_.bounds.empty()) result_.soonest.assign(graph_.arcs(), kInfinity);
     std::vector<Word> label = prices_.first_label(direction);
+    // Where load is left out, the cheapest pass still keeps to the capacity. It only compares none.
+    if (pass_.mode == kResourcesOnly) set_resources(label.data(), graph_.initial[direction]);
     settle(direction == kForward ? kSource : kSink, label.data(), {-1, -1, 0});
     std::vector<Candidate> batch;
     for (int bucket = 0; bucket < kBuckets; ++bucket) {
-      if (!buckets_[bucket].empty()) close_until(start_ + bucket * width_);
+      if (buckets_[bucket].empty()) continue;
+      close_until(start_ + bucket * width_);
+      for (int state : std::exchange(crowded_, {})) thin(state);
       while (!buckets_[bucket].empty()) {
         batch = std::exchange(buckets_[bucket], {});
         waiting_ -= batch.size();
@@ -61,9 +68,11 @@ class Labelling {
       }
     }
     all_ = {};
-    for (auto& labels : settled_) {
+    for (int state = 0; state < graph_.states(); ++state) {
       stop_.poll();
-      result_.add_state(std::exchange(labels, {}));
+      std::vector<Word> labels = std::move(settled_[state]), more = std::move(retired_[state]);
+      labels.insert(labels.end(), more.begin(), more.end());
+      result_.add_state(labels);
     }
     return std::move(result_);
   }
@@ -112,15 +121,37 @@ class Labelling {
   }
 
   bool dominated(int state, const Word* label) {
+    return dominated(settled_[state], label, resources(label));
+  }
+
+  // Between two buckets, every label still to come is later than all those settled. So a label that
+  // another dominates but for time is needed no more as a rival. It stays in the result.
+  void thin(int state) {
+    std::vector<Word> kept;
+    const std::vector<Word>& labels = settled_[state];
+    for (const Word* label = labels.data(); label != labels.data() + labels.size();
+         label += stride_) {
+      stop_.poll();
+      Resources used = resources(label);
+      used.time = kInfinity;
+      std::vector<Word>& list = dominated(kept, label, used) ? retired_[state] : kept;
+      list.insert(list.end(), label, label + stride_);
+    }
+    const size_t growth = 4 * kept.size() > 3 * labels.size() ? 16 : 6;  // in quarters
+    thin_at_[state] = std::max(kFirstThinning, kept.size() / stride_ * growth / 4) * stride_;
+    settled_[state] = std::move(kept);
+  }
+
+  bool dominated(const std::vector<Word>& rivals, const Word* label, Resources used) {
     const double cost = label[kCost].real + kTie;
-    const Resources used = resources(label);
+    if (!prices_.counts_load) used.load = kInfinity;
     Word* padded = padded_.data();
     for (int slot = kMemory; slot < stride_; ++slot)
       padded[slot].bits = label[slot].bits | closed_[slot].bits;
     const int cut_slot = prices_.cut_slot, stride = stride_;
     const bool exact = pass_.mode != kResourcesOnly;
     const double haste = pass_.mode == kHasty ? kHaste : 1;
-    const Word *other = settled_[state].data(), *end = other + settled_[state].size();
+    const Word *other = rivals.data(), *end = other + rivals.size();
     int64_t compared = 1;
     for (; other != end && other[kCost].real <= cost; other += stride, ++compared) {
       if ((other[kLoad].real > used.load) | (other[kSecond].real > used.second) |
@@ -137,7 +168,7 @@ class Labelling {
       return true;
     }
     result_.work += compared;
-    place_ = other - settled_[state].data();
+    place_ = other - rivals.data();
     return false;
   }
 
@@ -149,6 +180,7 @@ class Labelling {
     result_.links.push_back(link);
     all_.insert(all_.end(), label, label + stride_);
     settled_[state].insert(settled_[state].begin() + place_, label, label + stride_);
+    if (settled_[state].size() == thin_at_[state]) crowded_.push_back(state);
 
     const Resources used = resources(label);
     if (pass_.bounds.empty()) {
@@ -207,6 +239,9 @@ class Labelling {
   Labels result_;
   std::vector<Word> all_;                   // by id
   std::vector<std::vector<Word>> settled_;  // by state, then cost
+  std::vector<std::vector<Word>> retired_;  // by state
+  std::vector<size_t> thin_at_;             // by state: a size of its settled labels
+  std::vector<int> crowded_;                // the states that have reached it
   std::vector<std::vector<Choice>> choices_;
   std::vector<std::vector<Candidate>> buckets_;
   std::vector<Word> closed_, scratch_, padded_;

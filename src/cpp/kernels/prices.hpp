@@ -28,7 +28,7 @@ class Prices {
         cut_members(cuts.members),
         cut_slot(kMemory + graph.request_words),
         stride(cut_slot + this->cuts.words),
-        counts_load_(counts_load),
+        counts_load(counts_load),
         cost_weight_(cost_weight),
         fleet_dual_(fleet_dual),
         duals_(request_duals.begin(), request_duals.end()),
@@ -39,7 +39,7 @@ class Prices {
     std::vector<Word> label(stride, Word{.bits = 0});
     label[kCost].real = direction == kForward ? -fleet_dual_ : 0;
     set_resources(label.data(), graph.initial[direction]);
-    if (!counts_load_) label[kLoad].real = -kInfinity;
+    if (!counts_load) label[kLoad].real = -kInfinity;
     return label;
   }
 
@@ -91,9 +91,9 @@ class Prices {
   const CutTable cuts;
   const Rows cut_members;
   const int cut_slot, stride;
+  const bool counts_load;
 
  private:
-  bool counts_load_;
   double cost_weight_, fleet_dual_;
   std::vector<double> duals_;
   std::vector<uint64_t> neighbourhoods_;  // by vertex: the requests that are remembered there

@@ -17,6 +17,7 @@ class Core:
 
     def __init__(self, labeller: Labeller) -> None:
         self._labeller = labeller.twin()
+        self._labeller.middles = labeller.middles  # the full passes are too few to find them
         self._ids = np.zeros(0, np.int64)
         self._built: tuple[StateGraph, StateGraph] | None = None  # a graph, and its core
 

@@ -21,7 +21,6 @@ from fragvrp.master.stabilisation import Box
 ROUTES_PER_ROUND = 100
 MAX_MEMORY = 24  # requests remembered at one vertex
 CHEAP_WORK = 300_000  # pricing this quick needs no rougher kind before it
-CORE = -1  # beside the modes of labelling
 CORE_WORK, CORE_ROUTES = 2_000_000, 1000  # dearer pricing than this feeds the core so many routes
 WORK_PER_ARC = 50  # a first guess at exact pricing
 
@@ -94,12 +93,10 @@ class ColumnGeneration:
         """Price, cheaply first. Returns False if that finds no way to improve the master."""
         master = self.master
         point, binding = master.solution.duals, master.uses_artificials
-        for mode in (CORE, *modes) if self.work[modes[0]] > CORE_WORK else modes:
+        for mode in modes:
             try:
-                if mode == CORE:
-                    if self._price_core(point, modes[0]):
-                        return True
-                    continue
+                if self.work[mode] > CORE_WORK and self._price_core(point, mode):
+                    return True
                 added, value = self._price(point, mode)
             except Runaway as cycle:
                 master.remember(forbid_cycles(master.remembers, cycle.graph, cycle.paths, math.inf))
@@ -118,21 +115,25 @@ class ColumnGeneration:
 
     def _price_core(self, point: Floats, mode: int) -> int:
         master = self.master
-        paths = self.core.price(master.graph, master.duals(point), mode, ROUTES_PER_ROUND)
-        return master.add_routes(paths, improving=True)
+        duals = replace(master.duals(point), counts_load=not self.overloads_allowed)
+        paths = self.core.price(master.graph, duals, mode, ROUTES_PER_ROUND)
+        held = paths.take(np.flatnonzero(master.graph.holds(paths)))
+        return master.add_routes(held, improving=True)
 
     def _price(self, point: Floats, mode: int) -> tuple[int, float]:
         """Add the improving routes found. Returns their number and the Lagrangian bound, which is
         only an estimate unless pricing is exact.
         """
         master = self.master
-        relaxed = self.overloads_allowed > 0 and mode != RESOURCES_ONLY
+        relaxed = self.overloads_allowed > 0
         duals = replace(master.duals(point), counts_load=not relaxed)
         before = self.labeller.work
         dear = self.work[mode] > CORE_WORK
         count = CORE_ROUTES if dear else ROUTES_PER_ROUND
         paths, costs = self.labeller.price(master.graph, duals, mode, count)
         self.work[mode] = self.labeller.work - before + 1
+        if self.bound is None and mode != EXACT:  # the first guess may be far too low
+            self.work[EXACT] = max(self.work[EXACT], 3 * self.work[mode])
         if dear:
             self.core.add(master.graph, paths + master.paths)
         bound = master.bound(duals, float(costs.min(initial=0.0)))

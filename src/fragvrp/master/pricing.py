@@ -42,7 +42,7 @@ class Labeller:
 
     def __init__(self, budget: Budget, threads: int = 1, middle: float = 0.5) -> None:
         self.budget, self.threads = budget, threads
-        self.middle = middle  # where the directions meet, as a share of the day
+        self.middles = [middle] * 4  # by mode: where the directions meet, as a share of the day
         self.work = self._last_work = self._last_labels = self._next_lens = 0
         self._cap = MAX_LABELS
         self._cycles_without_memory = False
@@ -51,7 +51,7 @@ class Labeller:
         self, graph: StateGraph, duals: Duals, mode: int, count: int
     ) -> tuple[Ragged, Floats]:
         """Routes of negative reduced cost, and those costs. With EXACT, the best is among them."""
-        prices, middle = duals.prices(graph), self._middle(graph)
+        prices, middle = duals.prices(graph), self._middle(graph, mode)
         ahead, behind = self._bounds(graph, duals, 0.0) if graph.has_forks else ([], [])
         forward, backward = self._both(
             lambda: self._label(graph, prices, FORWARD, mode, behind, 0.0, middle),
@@ -61,13 +61,13 @@ class Labeller:
         if mode == EXACT:
             self._last_labels = len(forward) + len(backward)
         lead = (forward.work - backward.work) / self._last_work
-        self.middle = min(0.95, max(0.05, self.middle - 0.05 * lead))
+        self.middles[mode] = min(0.95, max(0.05, self.middles[mode] - 0.05 * lead))
         return _kernels.join(forward, backward, 0.0, count, self.budget)
 
     def twin(self) -> Labeller:
         """One for another thread, starting from what this one has learnt."""
         other = copy(self)
-        other.threads = 1
+        other.threads, other.middles = 1, list(self.middles)
         return other
 
     def cheap_lens(self, graph: StateGraph, bound: Bound, cutoff: float) -> Lens | None:
@@ -103,7 +103,7 @@ class Labeller:
         prices = duals.prices(graph)
         ahead, behind = self._bounds(graph, duals, gap)
         if len(duals.cuts):
-            late = -self._middle(graph) - 1
+            late = -self._middle(graph, EXACT) - 1
             behind.insert(0, self._label(graph, prices, BACKWARD, EXACT, ahead, gap, late))
         forward = self._label(graph, prices, FORWARD, EXACT, behind, gap)
         del ahead, behind
@@ -134,9 +134,9 @@ class Labeller:
             self._cycles_without_memory = True
             return self._bounds(graph, duals, limit)
 
-    def _middle(self, graph: StateGraph) -> float:
+    def _middle(self, graph: StateGraph, mode: int) -> float:
         first, last = graph.busy_times
-        return float(np.floor(first + self.middle * (last - first)))
+        return float(np.floor(first + self.middles[mode] * (last - first)))
 
     def _both(
         self, first: Callable[[], Labels], second: Callable[[], Labels]
