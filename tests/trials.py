@@ -14,10 +14,11 @@ from random_instances import fractional_instance, random_instance
 import fragvrp
 from fragvrp import hybrid, leaf, pool, upper_bounds
 from fragvrp.errors import InputError
+from fragvrp.graph import StateGraph
 from fragvrp.master.branching import Brancher
 from fragvrp.master.generation import ColumnGeneration
 from fragvrp.master.pricing import HASTY, Labeller
-from fragvrp.master.questions import open_questions
+from fragvrp.master.questions import KINDS, open_questions
 from fragvrp.network import solve as network_solve
 from fragvrp.pool import PoolNode
 from fragvrp.run import Run
@@ -35,7 +36,12 @@ PAIRS = [
 REQUESTS = {"tddrp": 5, "pdptw": 5, "vrptw": 6}
 PLAIN_REQUESTS = {"tddrp": 4, "pdptw": 3, "vrptw": 5}  # for B and D, whose MIPs are far larger
 PRECISION = 1e-6  # of a cost that is called optimal
-QUESTIONS = ("fleet", "time", "fork", "edge")
+
+
+def _border_first(node, _count, _rival, least, split=PoolNode._split_border):
+    return split(node, 3, -1.0, least)
+
+
 # Changes to the solver's thresholds that take a small instance down the paths of a large one.
 TUNINGS = {
     "no pool cuts": {"pool.MAX_CUTS": 0},
@@ -43,6 +49,7 @@ TUNINGS = {
     "few columns": {"network.relaxation.BATCH": 0, "network.relaxation.KEEP": 0.5},
     "deep pools": {"pool.FEW_ROUTES": 0, "tree.POOL_BYTES": 0},
     "shallow tree": {"hybrid.leaf_size": lambda depth: leaf.leaf_size(depth) + 10**5 * (depth > 1)},
+    "pool borders": {"pool.PoolNode._split_border": _border_first},
     "no pairs": {"pool.CANDIDATES": 0},
     "rough pricing": {"master.generation.CHEAP_WORK": 0},
     "core pricing": {"master.generation.CORE_WORK": 0, "master.core.MAX_SHARE": 1},
@@ -134,10 +141,13 @@ def noting_steps():
 
             stack.enter_context(patch.object(owner, name, watched))
 
-        for kind in QUESTIONS:
+        for kind in KINDS:
             watch(Brancher, "branch", f"branched on {kind}", partial(_has_won, kind))
         for owner, name, step, happened in (
             (PoolNode, "_split_pair", "split a pool on a pair", lambda sides, *_: sides),
+            (PoolNode, "_split_border", "split a pool on a border", lambda sides, *_: sides),
+            (pool.Pool, "top", "gave a pool its node's borders", lambda *call: call[-1]),
+            (StateGraph, "for_fleet", "barred light routes", lambda a, b, _: a is not b),
             (PoolNode, "_split_fleet", "split a pool on the fleet", lambda sides, *_: sides),
             (pool, "separate", "cut a pool", lambda cuts, *_: len(cuts)),
             (pool, "solve_by_ddd", "left a pool to the MIP", lambda *_: True),
@@ -226,7 +236,7 @@ def draw(problem, variant, seed):
     if variant == "hybrid":
         options["branching"] = rng.random() < 0.5
         options["threads"] = rng.choice([1, 1, 2])
-        options["ask"] = rng.choice([None, "time", "time", *QUESTIONS])
+        options["ask"] = rng.choice([None, "time", "time", *KINDS])
     options["tunings"] = [name for name in TUNINGS if rng.random() < CHANCES.get(name, 0.5)]
     return instance, options
 

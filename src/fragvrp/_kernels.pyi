@@ -42,6 +42,8 @@ class Prices:
         penalties: Floats,
         neighbourhoods: NDArray[np.uint64],
         counts_load: bool,
+        tolls: Floats,
+        counters: NDArray[np.uint64],
         /,
     ) -> None: ...
     @property

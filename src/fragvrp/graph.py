@@ -7,6 +7,7 @@ join a second clock runs beside the first. Request r is served at vertex r + 1.
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -20,6 +21,7 @@ from fragvrp.problems.base import Route
 
 SOURCE, SINK = 0, 1
 FORWARD, BACKWARD = 0, 1
+MAX_LOAD_LEVELS = 64
 
 # Taken at time t <= latest, an arc ends at max(t + duration, ready). A move sets the clock to that,
 # a fork sets the second clock, and a join sets the clock and waits for the second.
@@ -68,6 +70,8 @@ class StateGraph:
     served: Ragged  # by state: requests that every route has served on getting there
     arcs: Arcs
     ids: Indices  # ascending; an arc keeps its id in every subgraph
+    demand: int = 0  # the loads with which a solution's routes end add up to at least this
+    spare: float = math.inf  # the most capacity that a route may leave unused
 
     @cached_property
     def kernel(self) -> _kernels.Graph:
@@ -108,6 +112,17 @@ class StateGraph:
     @property
     def states(self) -> int:
         return len(self.to_join)
+
+    def for_fleet(self, vehicles: int) -> StateGraph:
+        """Without the routes so light that the other vehicles could not carry the rest.
+
+        A light label then dominates only those of equal load, so this needs loads of few levels.
+        """
+        unit = int(np.gcd.reduce(self.arcs.load.astype(np.int64))) if self.demand else 0
+        if self.capacity >= MAX_LOAD_LEVELS * unit:
+            return self
+        least = self.demand - (vehicles - 1) * (int(self.capacity) // unit * unit)
+        return replace(self, spare=self.capacity - least) if least > self.lightest else self
 
     def keep(self, wanted: Bools) -> StateGraph:
         """The subgraph on these arcs. States keep their numbers."""

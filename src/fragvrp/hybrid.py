@@ -53,7 +53,7 @@ def _prove(run: Run) -> None:
     run.note(fleet_bound=run.fleet.least, closed_at_root=True, branch_nodes=0)
     while not run.ledger.proven:
         with run.stage("column_generation"):
-            generation = first_bound(run, graph, fleet_bound)
+            generation = first_bound(run, graph.for_fleet(run.fleet.most), fleet_bound)
         if generation is not None:
             tree.search(run, Node(run, generation, generation.value))
         run.exhaust_fleet()
@@ -93,6 +93,8 @@ class Node:
 
     def _branch(self) -> list[Node]:
         run, depth = self.run, self.depth
+        if depth and run.cutoff > (1 + SEARCH_GAP) * self.generation.value:
+            search_short_routes(run, self.generation)
         with run.stage("branching"):
             threads = 1 if depth else run.settings.threads
             children = self.brancher.branch(self.generation, run.cutoff, depth, threads)
@@ -176,7 +178,9 @@ class Node:
             self.fixed_at = gap
             size = int(leaf_size(self.depth) * (1 if last else EARLY_LEAF))
             if tries and (pool := pool_of(run, generation, lens, size)):
-                return [pool.top(max(self.bound, generation.value))]
+                # Only these borders were counted when fragments were compared.
+                assert generation.bound is not None
+                return [pool.top(max(self.bound, generation.value), generation.bound.duals.borders)]
         if tries or lens is None:
             self.too_wide = min(self.too_wide, gap if last else 1.3 * gap)
         return [] if last and not converge(run, generation, self._near_enough) else None

@@ -38,7 +38,9 @@ def pool_of(run: Run, generation: ColumnGeneration, lens: Lens, size: int) -> Po
     if len(lens.backward) > LABELS_PER_ROUTE * size:
         return None
     routes = _routes(run, lens, size, noted=not run.ledger.statistics["branch_nodes"])
-    return None if routes is None else Pool(run, _problem(run, generation, lens, routes))
+    if routes is None:
+        return None
+    return Pool(run, _problem(run, generation, lens, routes), generation.master.atlas)
 
 
 def close_by_ddd(run: Run, generation: ColumnGeneration) -> None:
@@ -74,7 +76,8 @@ def search_leaf(run: Run, generation: ColumnGeneration) -> None:
         else:
             break
     if best is not None:
-        Pool(run, _problem(run, generation, *best)).search(SEARCH_NODES + 3 * run.fleet.least)
+        pool = Pool(run, _problem(run, generation, *best), master.atlas)
+        pool.search(SEARCH_NODES + 3 * run.fleet.least, bound.duals.borders)
 
 
 def _routes(run: Run, lens: Lens, size: int, *, noted: bool = False) -> Fragments | None:

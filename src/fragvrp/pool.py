@@ -10,8 +10,10 @@ import math
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from fragvrp.arrays import Bools
+from fragvrp.master.borders import Atlas, Borders
 from fragvrp.master.cuts import separate
 from fragvrp.network.formulation import FragmentProblem
 from fragvrp.network.relaxation import Relaxation
@@ -23,7 +25,7 @@ FRACTIONAL = 1e-4
 CUTS_PER_ROUND, MAX_CUTS = 40, 200
 TAILING_OFF = 0.04, 0.1  # a round is slow if it closes less of the gap: at the top, and below
 FEW_ROUTES = 500  # not worth cutting
-CANDIDATES, PIVOTS = 8, 25
+CANDIDATES, REGIONS, PIVOTS = 8, 3, 25
 
 Pair = tuple[int, int]
 
@@ -31,24 +33,32 @@ Pair = tuple[int, int]
 class Pool:
     """What all the nodes of one search share."""
 
-    def __init__(self, run: Run, problem: FragmentProblem) -> None:
-        self.run, self.problem = run, problem
+    def __init__(self, run: Run, problem: FragmentProblem, atlas: Atlas) -> None:
+        self.run, self.problem, self.atlas = run, problem, atlas
         self.covers = problem.graph.covers(problem.fragments.paths)
         self.serves = np.zeros((problem.graph.requests, len(self.covers)), bool)
         self.serves[self.covers.values, self.covers.owners] = True
         self.scores: dict[Pair, float] = {}
 
-    def top(self, bound: float) -> PoolNode:
+    def top(self, bound: float, borders: Borders | None = None) -> PoolNode:
         formulation = self.problem.formulate(self.run.budget)
         assert len(formulation.cost) == len(self.covers)
         order = np.argsort(self.problem.starts.reduced_cost, kind="stable")
         first = order[: 3 * len(formulation.lower) + 200]
         lp = Relaxation(formulation, first, 2 * self.run.cutoff + 1000, self.run.budget)
+        if borders:
+            self.confine(lp, borders)
         return PoolNode(self, lp, bound)
 
-    def search(self, nodes: int) -> None:
+    def confine(self, lp: Relaxation, borders: Borders) -> Relaxation:
+        paths = self.problem.fragments.paths.take(lp.ids)
+        entries = csr_array(borders.coefficients(self.problem.graph, paths))
+        lp.add_cuts(entries, borders.limits, lasting=True)
+        return lp
+
+    def search(self, nodes: int, borders: Borders | None) -> None:
         """Look for a solution, depth first, within a few nodes."""
-        waiting = [self.top(-math.inf)]
+        waiting = [self.top(-math.inf, borders)]
         for _ in range(nodes):
             if waiting:
                 waiting += waiting.pop().process(proving=False)
@@ -91,7 +101,7 @@ class PoolNode:
             if max(0.0, lp.bound) > run.cutoff:
                 return False
             lp.compact()
-            slack = (lp.slacks > 1e-6) & (np.arange(len(lp.slacks)) >= first_cut)
+            slack = (lp.slacks > 1e-6) & (np.arange(len(lp.slacks)) >= first_cut) & ~lp.lasting
             if slack.sum() > 5:
                 lp.remove_rows(slack)
             gap = min(run.cutoff - before, 0.02 * abs(lp.bound))
@@ -135,8 +145,32 @@ class PoolNode:
                 best, choice = score, (pair, values[0] < values[1])
         if choice is None:
             return []
+        if sides := self._split_border(REGIONS * candidates // CANDIDATES, best, least):
+            return sides
         losses = _losses(pool.serves[list(choice[0])][:, lp.ids], (0, 1))
         return [lp.without(lost) for lost in (losses[::-1] if choice[1] else losses)]
+
+    def _split_border(self, count: int, rival: float, least: float) -> list[Relaxation]:
+        """On the best of a few regions, if that scores more than the `rival`."""
+        pool, lp = self.pool, self.lp
+        if not lp.feasible or not count:
+            return []
+        graph, paths = pool.problem.graph, pool.problem.fragments.paths.take(lp.ids[lp.present])
+        used, choice = np.flatnonzero(lp.values[lp.present] > 1e-9), []
+        for region in pool.atlas.regions(
+            graph, paths.take(used), lp.values[lp.present][used], count
+        ):
+            sides = Borders.sides(*region)
+            values = [
+                lp.estimate_with(side.coefficients(graph, paths), side.limits[0], PIVOTS)
+                for side in sides
+            ]
+            score = math.prod(
+                max(least, min(value, pool.run.cutoff) - lp.bound) for value in values
+            )
+            if score > rival:
+                rival, choice = score, list(sides[::-1] if values[0] < values[1] else sides)
+        return [pool.confine(lp.without(np.zeros(len(lp.ids), bool)), side) for side in choice]
 
     def _pairs(self, count: int) -> list[Pair]:
         """Requests that share a route only in part. Those that did well alternate with new ones."""

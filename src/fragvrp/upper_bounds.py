@@ -19,7 +19,8 @@ SHORT_ROUTE = 6  # requests
 def add_best_routes(run: Run, master: Master) -> None:
     if run.ledger.best:
         paths = [master.graph.path(route) for route in run.ledger.best.routes]
-        master.add_routes(Ragged.of(path for path in paths if path is not None))
+        found = Ragged.of(path for path in paths if path is not None)
+        master.add_routes(found.take(np.flatnonzero(master.graph.holds(found))))
 
 
 def improve_solution(run: Run, generation: ColumnGeneration) -> None:

@@ -15,6 +15,7 @@ from fragvrp.budget import Budget
 from fragvrp.fragments.fragments import Fragments
 from fragvrp.fragments.leveraging import start_ranges
 from fragvrp.graph import SINK, SOURCE
+from fragvrp.master.borders import Atlas
 from fragvrp.master.duals import Fleet
 from fragvrp.network.formulation import FragmentProblem
 from fragvrp.network.grid import Grid
@@ -30,13 +31,15 @@ def pool_of_all(found, cutoff):
     problem = FragmentProblem(graph, Fleet(1, graph.requests), routes, starts, grid)
     run = SimpleNamespace(cutoff=cutoff, budget=Budget(), count=lambda _: None)
     run.offer_paths = lambda *_: None
-    return pool.Pool(run, problem)
+    return pool.Pool(run, problem, Atlas(graph))
 
 
 def solutions_in(found, node):
     lp, row = node.lp, found.graph.requests
     alive = np.isin(np.arange(len(found.paths)), lp.ids[lp.alive])
-    return found.made_of(alive, Fleet(lp.lower[row], lp.upper[row]))
+    used = found.solutions.tocsc()[:, lp.ids] @ lp.entries.toarray()[:, lp.lasting]
+    within = np.all(used <= lp.upper[lp.lasting], axis=1)
+    return within & found.made_of(alive, Fleet(lp.lower[row], lp.upper[row]))
 
 
 @pytest.mark.parametrize("problem", PROBLEMS)
@@ -46,8 +49,9 @@ def solutions_in(found, node):
         (["no pool cuts"], {"split a pool on a pair", "split a pool on the fleet"}),
         (["no pool cuts", "few columns"], {"split a pool on a pair"}),
         (["deep pools", "few columns"], {"cut a pool"}),
+        (["no pool cuts", "pool borders"], {"split a pool on a border"}),
     ],
-    ids=["branching", "few columns", "cuts"],
+    ids=["branching", "few columns", "cuts", "borders"],
 )
 def test_a_node_hands_on_each_wanted_solution_and_bounds_its_cost(
     problem, tunings, expected, monkeypatch

@@ -89,7 +89,7 @@ def test_a_graph_holds_a_route_that_ties_its_capacity_and_none_heavier(problem):
 @pytest.mark.parametrize(
     ("problem", "kind"),
     [
-        *((problem, kind) for problem in PROBLEMS for kind in ("time", "edge")),
+        *((problem, kind) for problem in PROBLEMS for kind in ("time", "edge", "border")),
         ("tddrp", "fork"),
         ("vrptw", "fleet"),
     ],

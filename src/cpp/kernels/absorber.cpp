@@ -15,6 +15,7 @@ Absorber::Absorber(const Graph& graph, std::vector<Lens> lenses, Fragments fragm
     for (int arc : paths_[index])
       for (int r : graph.covers(graph.step(kForward, arc)))
         requests[r / 64] |= uint64_t{1} << r % 64;
+    fragments.items[index].entries = lenses_[0].entries(paths_[index]);
     insert(fragments.items[index], requests.data(), {index, -1});
   }
 }
@@ -83,7 +84,8 @@ bool Absorber::meet(const Side& first, const Side& second) {
         const Word* b = &after[j];
         const double left = room - b[kCost].real;
         if (left < 0) break;
-        found = fit(resources(a), resources(b)) && prices.disjoint(a, b) &&
+        found = fit(resources(a), resources(b)) && fill(resources(a), resources(b), prices.spare) &&
+                prices.disjoint(a, b) &&
                 prices.cuts.meeting(a + prices.cut_slot, b + prices.cut_slot, left) <= left;
       }
     }
@@ -126,7 +128,8 @@ bool Absorber::absorb(int node, int64_t max_increase, Stop stop) {
                       a.duration + b.duration,
                       std::max(a.ready + b.duration, b.ready),
                       std::min(a.latest, b.latest - a.duration),
-                      a.load + b.load};
+                      a.load + b.load,
+                      a.entries + b.entries};
         for (int w = 0; w < words; ++w)
           requests[w] = store_.requests(first.index)[w] | wanted[j * words + w];
         work += 30;

@@ -53,6 +53,7 @@ inline GraphArrays graph_of(nb::handle g) {
           nb::cast<double>(g.attr("opens")),
           nb::cast<double>(g.attr("closes")),
           nb::cast<double>(g.attr("capacity")),
+          nb::cast<double>(g.attr("spare")),
           view<double>(g.attr("to_join")),
           rows_of(g.attr("served")),
           rows_of(g.attr("arcs").attr("covers")),

@@ -30,7 +30,7 @@ class CutTable {
   CutTable(const Graph& graph, const Cuts& cuts, std::span<const double> penalties);
 
   void forget(Word* state, const Step& step) const {
-    if (step.kind == kFork || step.kind == kForkBackward) return;
+    if (step.is_fork()) return;
     const size_t place = by_edge_ ? size_t(step.origin) * vertices_ + step.target : step.target;
     for (int w = 0; w < words; ++w) state[w].bits &= kept_[place * words + w];
   }

@@ -145,6 +145,7 @@ class Enumeration {
   void emit(int end, const Partial& p) {
     Fragment fragment{start_, end, p.cost, p.duration, p.ready, p.latest, p.load};
     if (!narrow(graph_, fragment)) return;
+    if (!lenses_.empty()) fragment.entries = lenses_[0].entries(arcs_);
     if (store_.add(fragment, requests_.data())) paths_.add(arcs_);
     // Dominated fragments count a little too, as they cost time.
     if (int64_t(result_.items.size()) + store_.live > cap_ || ++emitted_ / 20 > cap_)

@@ -2,6 +2,12 @@
 
 namespace fragvrp {
 
+uint64_t Lens::entries(std::span<const int32_t> arcs) const {
+  uint64_t total = 0;
+  for (int arc : arcs) total += prices().entries(prices().graph.step(kForward, arc));
+  return total;
+}
+
 void Lens::summarise(std::span<const int32_t> arcs, std::vector<Word>& summary) const {
   summary.assign(prices().stride, Word{.bits = 0});
   summary[kCost].real = 0;
@@ -101,6 +107,7 @@ bool FragmentStore::add(const Fragment& fragment, const uint64_t* served) {
     for (int index = head; index >= 0; index = next_[index]) {
       const Fragment& other = items[index];
       if (!alive[index] || other.start != fragment.start || other.end != fragment.end ||
+          other.entries != fragment.entries ||
           !std::equal(served, served + words_, requests(index)))
         continue;
       if (no_worse(other, fragment)) return false;

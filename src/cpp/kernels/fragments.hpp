@@ -11,6 +11,7 @@ namespace fragvrp {
 struct Fragment {
   int32_t start, end;
   double cost, duration, ready, latest, load;
+  uint64_t entries = 0;  // into the regions that the first lens has tolls for
 };
 
 struct Fragments {
@@ -28,6 +29,7 @@ struct Lens {
   double gap;
 
   const Prices& prices() const { return forward->prices; }
+  uint64_t entries(std::span<const int32_t> arcs) const;
   // A label that holds a path's reduced cost, requests and cut remainders.
   void summarise(std::span<const int32_t> arcs, std::vector<Word>& summary) const;
   // The labels of one direction, taken through a fragment, that a route within the gap can
@@ -37,7 +39,8 @@ struct Lens {
 };
 
 // Fragments with the requests that each serves. If `prune`, one is dropped when another has the
-// same nodes and requests and is no worse in cost or time: it can stand in for it in any route.
+// same nodes, requests and entries and is no worse in cost or time: it can stand in for it in any
+// route.
 class FragmentStore {
  public:
   FragmentStore(int request_words, bool prune) : words_(request_words), prune_(prune) {}

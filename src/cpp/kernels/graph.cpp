@@ -11,6 +11,7 @@ Graph::Graph(GraphArrays arrays, Stop stop)
       request_words((arrays.requests + 63) / 64),
       initial{Resources{arrays.opens, -kInfinity, 0},
               Resources{-arrays.closes, -kInfinity, -arrays.capacity}},
+      spare(arrays.spare),
       to_join(arrays.to_join.begin(), arrays.to_join.end()),
       covers_(std::move(arrays.covers)) {
   served.assign(size_t(states()) * request_words, 0);
@@ -77,7 +78,7 @@ std::array<std::vector<double>, 2> Graph::schedules(const Rows& paths) const {
       earliest[at] = std::max(used.time + ahead.duration, ahead.ready);
       used = ahead.apply(used);
     }
-    if (at < end || !fit(used, initial[kBackward])) {
+    if (at < end || !fit(used, initial[kBackward]) || !fill(used, initial[kBackward], spare)) {
       std::fill(earliest.begin() + begin, earliest.begin() + at, kInfinity);
       continue;
     }

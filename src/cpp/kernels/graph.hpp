@@ -52,6 +52,11 @@ inline bool fit(const Resources& a, const Resources& b) {
   return a.time + b.time <= 0 && a.second + b.second <= 0 && a.load + b.load <= 0;
 }
 
+// Whether two halves that fit leave no more than `spare` of the capacity unused.
+inline bool fill(const Resources& a, const Resources& b, double spare) {
+  return a.load + b.load >= -spare;
+}
+
 enum Kind : int8_t { kMove, kFork, kJoin, kForkBackward, kJoinBackward };
 
 // An arc as one direction sees it.
@@ -79,6 +84,7 @@ struct Step {
         return {end, r.time, total};
     }
   }
+  bool is_fork() const { return kind == kFork || kind == kForkBackward; }
   bool allows(const Resources& r) const {
     return (kind == kForkBackward ? r.second : r.time) <= latest;
   }
@@ -87,7 +93,7 @@ struct Step {
 // The columns of the Python class StateGraph.
 struct GraphArrays {
   int requests, vertices;
-  double opens, closes, capacity;
+  double opens, closes, capacity, spare;
   std::span<const double> to_join;
   Rows served, covers;
   std::span<const int32_t> tail, head, origin, target;
@@ -121,6 +127,7 @@ class Graph {
 
   int requests, vertices, request_words;
   std::array<Resources, 2> initial;
+  double spare;  // the most capacity that a route may leave unused, or infinity
   // The least of each resource on any path that reaches a state, by direction.
   std::array<std::vector<Resources>, 2> least;
   // A lower bound on the first clock's time until the next join; minus infinity with one clock.

@@ -121,7 +121,7 @@ class Labelling {
   }
 
   bool dominated(int state, const Word* label) {
-    return dominated(settled_[state], label, resources(label));
+    return dominated(state, settled_[state], label, resources(label));
   }
 
   // Between two buckets, every label still to come is later than all those settled. So a label that
@@ -134,7 +134,7 @@ class Labelling {
       stop_.poll();
       Resources used = resources(label);
       used.time = kInfinity;
-      std::vector<Word>& list = dominated(kept, label, used) ? retired_[state] : kept;
+      std::vector<Word>& list = dominated(state, kept, label, used) ? retired_[state] : kept;
       list.insert(list.end(), label, label + stride_);
     }
     const size_t growth = 4 * kept.size() > 3 * labels.size() ? 16 : 6;  // in quarters
@@ -142,9 +142,12 @@ class Labelling {
     settled_[state] = std::move(kept);
   }
 
-  bool dominated(const std::vector<Word>& rivals, const Word* label, Resources used) {
+  // Less load is no advantage to a label that may end too light, so that needs an equal load.
+  bool dominated(int state, const std::vector<Word>& rivals, const Word* label, Resources used) {
     const double cost = label[kCost].real + kTie;
     if (!prices_.counts_load) used.load = kInfinity;
+    const double enough = -prices_.spare - graph_.least[1 - direction][state].load;
+    const double lightest = prices_.spare < kInfinity ? std::min(used.load, enough) : -kInfinity;
     Word* padded = padded_.data();
     for (int slot = kMemory; slot < stride_; ++slot)
       padded[slot].bits = label[slot].bits | closed_[slot].bits;
@@ -154,8 +157,8 @@ class Labelling {
     const Word *other = rivals.data(), *end = other + rivals.size();
     int64_t compared = 1;
     for (; other != end && other[kCost].real <= cost; other += stride, ++compared) {
-      if ((other[kLoad].real > used.load) | (other[kSecond].real > used.second) |
-          (other[kTime].real > used.time))
+      if ((other[kLoad].real > used.load) | (other[kLoad].real < lightest) |
+          (other[kSecond].real > used.second) | (other[kTime].real > used.time))
         continue;
       if (exact) {
         uint64_t more = 0;

@@ -10,7 +10,7 @@ namespace fragvrp {
 class Labels {
  public:
   Labels(const Prices& prices, int direction, double horizon)
-      : prices(prices), direction(direction), horizon(horizon) {}
+      : prices(prices), direction(direction), horizon(horizon), spare(prices.spare) {}
 
   // Takes the labels of the next state. They are split into groups by time, each sorted by cost.
   void add_state(const std::vector<Word>& labels);
@@ -33,7 +33,9 @@ class Labels {
       for (const Word* label = words_.data() + group.begin; label != end; label += stride) {
         double total = cost + label[kCost].real;
         if (total > limit) break;
-        if (!fit(used, resources(label)) || !prices.disjoint(label, other)) continue;
+        if (!fit(used, resources(label)) || !fill(used, resources(label), spare) ||
+            !prices.disjoint(label, other))
+          continue;
         total +=
             prices.cuts.meeting(label + prices.cut_slot, other + prices.cut_slot, limit - total);
         if (total <= limit && found(label, total)) return true;
@@ -62,6 +64,7 @@ class Labels {
   const Prices& prices;
   const int direction;
   const double horizon;  // no label is later than this
+  double spare;          // as the graph's, or infinite if these labels are blind to that rule
   std::vector<Link> links;
   // For each arc, the least time after it of a label that the bounds can complete, or infinity.
   std::vector<double> soonest;

@@ -18,9 +18,11 @@ std::optional<Labels> load_bounds(const Prices& prices, int direction, double un
   links.reserve(graph.arcs());
   std::vector<size_t> first{0};
   std::vector<Link> weightless;  // here `levels` is the state that takes the value
+  bool rounded = false;
   for (int state = 0; state < states; ++state) {
     for (const Step& step : graph.steps(1 - direction, state)) {
       const int weight = step.load / unit;  // rounded down, so the bound stays one
+      rounded |= weight * unit != step.load;
       if (weight == 0)
         weightless.push_back({prices.reduced_cost(step), step.to, state});
       else
@@ -60,16 +62,19 @@ std::optional<Labels> load_bounds(const Prices& prices, int direction, double un
 
   Labels result(prices, direction, kInfinity);
   result.work = int64_t(links.size()) * levels / 2;
+  if (rounded) result.spare = kInfinity;
   std::vector<Word> labels;
   for (int state = 0; state < states; ++state) {
     labels.clear();
     double cheapest = kInfinity;
     for (int level = 0; level < levels; ++level) {
       if (table[size_t(level) * states + state] >= cheapest) continue;
-      label[kCost].real = cheapest = table[size_t(level) * states + state];
+      label[kCost].real = table[size_t(level) * states + state];
       set_resources(label.data(), {graph.least[direction][state].time, -kInfinity,
                                    graph.initial[direction].load + level * unit});
       labels.insert(labels.end(), label.begin(), label.end());
+      if (fill(resources(label.data()), graph.least[1 - direction][state], result.spare))
+        cheapest = label[kCost].real;
     }
     result.add_state(labels);
   }

@@ -22,17 +22,21 @@ class Prices {
  public:
   Prices(const Graph& graph, double cost_weight, std::span<const double> request_duals,
          double fleet_dual, const Cuts& cuts, std::span<const double> penalties,
-         std::span<const uint64_t> neighbourhoods, bool counts_load)
+         std::span<const uint64_t> neighbourhoods, bool counts_load, std::span<const double> tolls,
+         std::span<const uint64_t> counters)
       : graph(graph),
         cuts(graph, cuts, penalties),
         cut_members(cuts.members),
         cut_slot(kMemory + graph.request_words),
         stride(cut_slot + this->cuts.words),
         counts_load(counts_load),
+        spare(counts_load ? graph.spare : kInfinity),
         cost_weight_(cost_weight),
         fleet_dual_(fleet_dual),
         duals_(request_duals.begin(), request_duals.end()),
-        neighbourhoods_(neighbourhoods.begin(), neighbourhoods.end()) {}
+        neighbourhoods_(neighbourhoods.begin(), neighbourhoods.end()),
+        tolls_(tolls.begin(), tolls.end()),
+        counters_(counters.begin(), counters.end()) {}
 
   // The forward half of a route pays the fleet row's dual.
   std::vector<Word> first_label(int direction) const {
@@ -46,7 +50,17 @@ class Prices {
   double reduced_cost(const Step& step) const {
     double cost = cost_weight_ * step.cost;
     for (int request : graph.covers(step)) cost -= duals_[request];
+    if (tolls_.empty()) return cost;
+    const size_t size = graph.vertices;
+    if (!step.is_fork()) return cost + tolls_[step.origin * size + step.target];
+    for (int request : graph.covers(step)) cost += tolls_[size * size + request + 1];
     return cost;
+  }
+
+  // Added up along a path, these count how often it enters each region that has a toll.
+  uint64_t entries(const Step& step) const {
+    if (counters_.empty() || step.is_fork()) return 0;
+    return counters_[step.target] & ~counters_[step.origin];
   }
 
   // Takes a label's memory and cut remainders over a step and adds the cuts' penalties to its
@@ -92,11 +106,14 @@ class Prices {
   const Rows cut_members;
   const int cut_slot, stride;
   const bool counts_load;
+  const double spare;
 
  private:
   double cost_weight_, fleet_dual_;
   std::vector<double> duals_;
   std::vector<uint64_t> neighbourhoods_;  // by vertex: the requests that are remembered there
+  std::vector<double> tolls_;             // this and the next are as in borders.py, or empty
+  std::vector<uint64_t> counters_;
 };
 
 }  // namespace fragvrp

@@ -7,7 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 from fragvrp.arrays import Bools
 from fragvrp.master.generation import ColumnGeneration
-from fragvrp.master.questions import Question, Side, open_questions
+from fragvrp.master.questions import KINDS, Question, Side, open_questions
 
 CANDIDATES = 8  # ranked by the master alone; more near the root
 FINALISTS = 2  # ranked again with some pricing
@@ -21,7 +21,7 @@ class Brancher:
 
     def __init__(self) -> None:
         self._scores: dict[Question, float] = {}
-        self._wins = dict.fromkeys(("fleet", "time", "fork", "edge"), 1.0)
+        self._wins = dict.fromkeys(KINDS, 1.0)
 
     def branch(
         self, parent: ColumnGeneration, cutoff: float, depth: int, threads: int
@@ -38,6 +38,11 @@ class Brancher:
         def score(values: list[float]) -> float:
             return math.prod(max(1e-6 * value, 1e-9, min(side, cutoff) - value) for side in values)
 
+        def estimate(side: Side, lost: Bools) -> float:
+            if side.border:
+                return master.value_within(side.border, PIVOTS)
+            return master.value_with(lost, side.fleet, PIVOTS)
+
         schedules, scores = graph.kernel.schedules(master.paths), {}
         tried: list[list[Bools]] = []
         for question in self._in_turn(open_questions(master)):
@@ -49,20 +54,25 @@ class Brancher:
             ):
                 continue
             tried.append(lost)
-            scores[question] = score(
-                [master.value_with(x, s.fleet, PIVOTS) for x, s in zip(lost, sides, strict=True)]
-            )
+            scores[question] = score(list(map(estimate, sides, lost)))
             if len(scores) == more * CANDIDATES:
                 break
         for question, worth in scores.items():
             self._scores[question] = (worth + self._scores.get(question, worth)) / 2
 
-        finalists = sorted(scores, key=lambda q: -scores[q])[: FINALISTS + more - 1]
+        ranked = sorted(scores, key=lambda q: -scores[q])
+        finalists = ranked[: FINALISTS + more - 1]
+        # The master alone overrates the other kinds, as it lacks the routes that replace lost ones.
+        if depth == 0 or self._wins["border"] > 1:
+            borders = [question for question in ranked if question.kind == "border"]
+            finalists += [question for question in borders[:1] if question not in finalists]
         if not finalists:
             return []
 
         def attempt(side: Side) -> tuple[ColumnGeneration, float]:
             child = parent.child(side.of(graph), side.fleet)
+            if side.border:
+                child.master.add_border(side.border)
             return child, child.estimate(PRICING_ROUNDS)
 
         with ThreadPoolExecutor(threads) as pool:

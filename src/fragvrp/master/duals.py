@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from fragvrp import _kernels
 from fragvrp.arrays import Bools, Floats
 from fragvrp.graph import FORK, StateGraph
+from fragvrp.master.borders import Borders
 from fragvrp.master.cuts import Cuts
 from fragvrp.master.neighbourhoods import packed
 
@@ -23,7 +24,7 @@ class Fleet:
 
 @dataclass(frozen=True)
 class Duals:
-    """A route's reduced cost is its weighted cost, less its duals, plus its cuts' penalties."""
+    """A route's reduced cost is its weighted cost, less its duals, plus its penalties and tolls."""
 
     cost_weight: float
     requests: Floats
@@ -32,6 +33,8 @@ class Duals:
     penalties: Floats  # at least zero
     remembers: Bools  # the ng-memory under which routes were priced
     counts_load: bool = True  # if not, labels ignore the capacity: a relaxation
+    borders: Borders | None = None
+    tolls: Floats = field(default_factory=lambda: np.zeros(0))  # the borders' penalties
 
     def without_cuts(self) -> Duals:
         """No route's reduced cost is higher under these."""
@@ -47,18 +50,22 @@ class Duals:
             self.penalties,
             packed(self.remembers),
             self.counts_load,
+            self.borders.tolls(self.tolls) if self.borders else np.zeros(0),
+            self.borders.counters if self.borders else np.zeros(0, np.uint64),
         )
 
     @property
     def rounding(self) -> float:
         """More than rounding can add to a route's reduced cost. It grows with the duals."""
         size = abs(self.fleet) + np.abs(self.requests).sum() + self.penalties.sum()
+        size += len(self.requests) * self.tolls.sum()
         return ROUNDING + 1e-14 * float(size)
 
     @property
     def worth(self) -> float:
         """The dual objective, but for the fleet row."""
-        return float(self.requests.sum() - self.penalties @ self.cuts.limits)
+        tolls = self.tolls @ self.borders.limits if self.borders else 0.0
+        return float(self.requests.sum() - self.penalties @ self.cuts.limits - tolls)
 
 
 @dataclass(frozen=True)

@@ -13,6 +13,7 @@ from fragvrp import _kernels
 from fragvrp.arrays import Bools, Floats, Ragged
 from fragvrp.budget import Budget
 from fragvrp.graph import StateGraph
+from fragvrp.master.borders import Atlas, Borders
 from fragvrp.master.cuts import Cuts
 from fragvrp.master.duals import Bound, Duals, Fleet
 from fragvrp.master.neighbourhoods import first_memory, forbidden
@@ -23,8 +24,8 @@ POSITIVE = 1e-7
 
 
 class Master:
-    """Rows: the requests, the fleet, the cuts. Columns: the artificials, then the routes. With
-    no `fleet`, it minimises the number of routes.
+    """Rows: the requests, the fleet, the borders, the cuts. Columns: the artificials, then the
+    routes. With no `fleet`, it minimises the number of routes.
 
     Artificials can meet every row, so the LP is feasible. None can exceed the fleet, so it is
     bounded.
@@ -36,6 +37,7 @@ class Master:
         self.remembers = first_memory(graph)
         self.paths = Ragged.of([])
         self.cuts = Cuts.none()
+        self.borders, self.atlas = Borders.none(graph.vertices), Atlas(graph)
         self.first_cut, self.first_route = n + 1, 2 * n + 1
         least, most = (fleet.least, fleet.most) if fleet else (0, n)
         self.lp = LinearProgram(np.append(np.ones(n), least), np.append(np.ones(n), most))
@@ -79,6 +81,7 @@ class Master:
         """A vector with one entry a row, in the form that pricing takes."""
         n = self.graph.requests
         active = np.flatnonzero(point[self.first_cut :] < -POSITIVE)
+        tolls = -point[n + 1 : self.first_cut]
         return Duals(
             cost_weight=1.0 if self.fleet else 0.0,
             requests=point[:n].copy(),
@@ -86,6 +89,8 @@ class Master:
             cuts=self.cuts.take(active),
             penalties=-point[self.first_cut + active],
             remembers=self.remembers,
+            borders=self.borders.where(tolls > POSITIVE) if self.borders else None,
+            tolls=tolls[tolls > POSITIVE],
         )
 
     def bound(self, duals: Duals, least_reduced_cost: float) -> Bound:
@@ -100,7 +105,10 @@ class Master:
         covers = self.graph.covers(paths)
         cuts = _kernels.cut_coefficients(self.graph.kernel, self.cuts, paths, True, self.budget)
         width = self.first_cut + len(self.cuts)
+        borders = self.borders.coefficients(self.graph, paths).astype(np.int64)
+        crossed = np.arange(len(paths))[:, None] * width + np.arange(n + 1, self.first_cut)
         places = (
+            np.repeat(crossed.ravel(), borders.ravel()),
             covers.owners * width + covers.values,
             np.arange(len(paths)) * width + n,
             cuts.owners * width + self.first_cut + cuts.values,
@@ -165,6 +173,24 @@ class Master:
         self.lp.set_row(row, self.fleet.least, self.fleet.most)
         return value
 
+    def value_within(self, border: Borders, pivots: int) -> float:
+        """Roughly the master's value with one more border."""
+        row = np.append(np.zeros(self.first_route), border.coefficients(self.graph, self.paths))
+        return self.lp.estimate_with(csr_array(row[None]), border.limits[0], self.budget, pivots)
+
+    def add_border(self, border: Borders) -> None:
+        cuts = self.cuts
+        self._remove_cuts(np.ones(len(cuts), bool))
+        self._add_rows(csr_array(border.coefficients(self.graph, self.paths)), border.limits)
+        self.borders += border
+        self.first_cut += len(border)
+        self.add_cuts(cuts)
+
+    def _add_rows(self, entries: csr_array, limits: Floats) -> None:
+        """`entries` has one row for each route."""
+        rows = hstack([csr_array((len(limits), self.first_route)), entries.T], format="csr")
+        self.lp.add_rows(np.full(len(limits), -math.inf), limits, csr_array(rows))
+
     def add_cuts(self, cuts: Cuts) -> None:
         """A cut that is here already is replaced by one with both memories."""
         known = {self.cuts.key(cut): cut for cut in range(len(self.cuts))}
@@ -175,9 +201,8 @@ class Master:
                 replaced[old] = True
                 memories[cut] = np.union1d(memories[cut], self.cuts.memory[old])
         cuts = replace(cuts, memory=Ragged.of(memories))
-        entries = cuts.coefficients(self.graph, self.paths, self.budget, limited=True).T
-        entries = hstack([csr_array((len(cuts), self.first_route)), entries], format="csr")
-        self.lp.add_rows(np.full(len(cuts), -math.inf), cuts.limits, csr_array(entries))
+        entries = cuts.coefficients(self.graph, self.paths, self.budget, limited=True)
+        self._add_rows(entries, cuts.limits)
         self.cuts += cuts
         self._solution = None
         if replaced.any():

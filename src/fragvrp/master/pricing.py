@@ -15,7 +15,7 @@ from fragvrp._kernels import Labels
 from fragvrp.arrays import Floats, Ragged
 from fragvrp.budget import Budget
 from fragvrp.errors import SolverError, TooLarge
-from fragvrp.graph import BACKWARD, FORWARD, StateGraph
+from fragvrp.graph import BACKWARD, FORWARD, MAX_LOAD_LEVELS, StateGraph
 from fragvrp.master.duals import Bound, Duals, Lens
 from fragvrp.master.neighbourhoods import forbid_cycles
 
@@ -25,7 +25,6 @@ EXACT, RESOURCES_ONLY, ONE_CLOCK, HASTY = range(4)
 MAX_LABELS = 200_000_000
 CHEAP_LABELS, CHEAP_FACTOR = 60_000, 8
 CHEAP_LENS = 5_000_000  # work
-MAX_LOAD_LEVELS = 64
 THREAD_WORK = 1_000_000  # less than this is not worth a second thread
 
 

@@ -1,7 +1,7 @@
 """The questions on which the route formulation can branch.
 
-An answer only removes arcs, narrows their times or narrows the fleet, so pricing and FL work
-unchanged below it. Every solution lies on at least one side of each question.
+An answer only removes arcs, narrows their times, narrows the fleet or puts a toll on edges, so
+pricing and FL work unchanged below it. Every solution lies on at least one side of each question.
 """
 
 from __future__ import annotations
@@ -14,10 +14,13 @@ import numpy as np
 
 from fragvrp.arrays import Bools, Floats
 from fragvrp.graph import FORK, StateGraph
+from fragvrp.master.borders import Borders
 from fragvrp.master.duals import Fleet
 from fragvrp.master.master import Master
 
 FRACTIONAL = 0.01
+KINDS = ("fleet", "border", "time", "fork", "edge")
+REGIONS = 20
 
 
 @dataclass(frozen=True)
@@ -28,6 +31,7 @@ class Side:
     removed: Bools
     vertex: int | None = None
     window: tuple[float, float] = (-math.inf, math.inf)
+    border: Borders | None = None
 
     def of(self, graph: StateGraph) -> StateGraph:
         arcs, (first, last) = graph.arcs, self.window
@@ -48,13 +52,15 @@ class Side:
 @dataclass(frozen=True)
 class Question:
     """Are there at most `first` vehicles? Is request `first` served on a fork? Is the edge from
-    `first` to `second` travelled? Is vertex `first` reached by `time`, if at all?
+    `first` to `second` travelled? Is vertex `first` reached by `time`, if at all? Is the
+    `region` entered at most `first` times?
     """
 
-    kind: str  # "fleet", "fork", "edge" or "time"
+    kind: str  # one of KINDS
     first: int
     second: int = 0
     time: float = field(default=0.0, compare=False)
+    region: tuple[int, ...] = ()
 
     def sides(self, graph: StateGraph, fleet: Fleet) -> tuple[Side, Side]:
         arcs, first, second = graph.arcs, self.first, self.second
@@ -62,6 +68,9 @@ class Question:
         if self.kind == "fleet":
             few, many = replace(fleet, most=first), replace(fleet, least=first + 1)
             return Side(few, nothing), Side(many, nothing)
+        if self.kind == "border":
+            seldom, often = Borders.sides(np.isin(np.arange(graph.vertices), self.region), first)
+            return Side(fleet, nothing, border=seldom), Side(fleet, nothing, border=often)
         if self.kind == "time":  # times are whole numbers
             early, late = (-math.inf, self.time), (self.time + 1, math.inf)
             return Side(fleet, nothing, first, early), Side(fleet, nothing, first, late)
@@ -84,11 +93,11 @@ class Question:
 def open_questions(master: Master) -> list[list[Question]]:
     """Those that the master's solution answers fractionally: by kind, the most promising first."""
     total = master.support[1].sum()
-    worth = _flow_questions(master) | _time_questions(master)
+    worth = _flow_questions(master) | _time_questions(master) | _border_questions(master)
     if FRACTIONAL < total % 1 < 1 - FRACTIONAL:
         worth[Question("fleet", math.floor(total))] = 1.0
     ranked = sorted(worth, key=lambda question: -worth[question])
-    return [[q for q in ranked if q.kind == kind] for kind in ("fleet", "time", "fork", "edge")]
+    return [[q for q in ranked if q.kind == kind] for kind in KINDS]
 
 
 def _enters(graph: StateGraph, vertex: int | None) -> Bools:
@@ -115,6 +124,16 @@ def _flow_questions(master: Master) -> dict[Question, float]:
         Question(*key): distance * math.sqrt(costs[key] + 0.1 * typical)
         for key, flow in flows.items()
         if (distance := min(flow, 1 - flow)) > FRACTIONAL
+    }
+
+
+def _border_questions(master: Master) -> dict[Question, float]:
+    if not master.borders.room or master.uses_artificials:
+        return {}
+    regions = master.atlas.regions(master.graph, *master.support, REGIONS)
+    return {
+        Question("border", most, region=tuple(np.flatnonzero(inside).tolist())): -rank
+        for rank, (inside, most) in enumerate(regions)
     }
 
 

@@ -35,6 +35,7 @@ class Relaxation:
         self.bound, self.feasible = -math.inf, False
         self.values = self.reduced_costs = np.zeros(len(self.cost))
         self.duals = self.slacks = np.zeros(len(self.lower))
+        self.lasting = np.zeros(len(self.lower), bool)  # rows that came from branching
         self._lp = LinearProgram(self.lower, self.upper)
         unit = eye_array(len(self.lower), format="csr")[self.lower > 0]
         self._artificials = unit.shape[0]
@@ -51,7 +52,7 @@ class Relaxation:
         """Roughly the memory held."""
         return 12 * int(self.entries.nnz) + 500_000
 
-    def add_cuts(self, entries: csr_array, limits: Floats) -> None:
+    def add_cuts(self, entries: csr_array, limits: Floats, *, lasting: bool = False) -> None:
         """`entries` has one row for each of the first columns. The others have none."""
         entries = padded(entries, len(self.cost))
         lower = np.full(len(limits), -math.inf)
@@ -60,11 +61,13 @@ class Relaxation:
         self._lp.add_rows(lower, limits, csr_array(shifted))
         self.entries = csr_array(hstack([self.entries, entries], format="csr"))
         self.lower, self.upper = np.append(self.lower, lower), np.append(self.upper, limits)
+        self.lasting = np.append(self.lasting, np.full(len(limits), lasting))
 
     def remove_rows(self, unwanted: Bools) -> None:
         self._lp.delete_rows(np.flatnonzero(unwanted))
         kept = np.flatnonzero(~unwanted)
         self.entries, self.duals = self.entries[:, kept], self.duals[kept]
+        self.lasting = self.lasting[kept]
         self.lower, self.upper, self.slacks = self.lower[kept], self.upper[kept], self.slacks[kept]
 
     def limit_row(self, row: int, lower: float, upper: float) -> None:
@@ -83,6 +86,11 @@ class Relaxation:
         """Roughly the value without some of the columns that are `present`."""
         columns = self._artificials + np.flatnonzero(lost & self.alive[self.present])
         return self._lp.estimate_without(columns, self.budget, pivots)
+
+    def estimate_with(self, coefficients: Floats, limit: float, pivots: int) -> float:
+        """Roughly the value with one more cut, given for the columns that are `present`."""
+        row = csr_array(np.append(np.zeros(self._artificials), coefficients)[None])
+        return self._lp.estimate_with(row, limit, self.budget, pivots)
 
     def compact(self) -> None:
         """Forget the dead columns, and number the others afresh."""

@@ -93,6 +93,13 @@ class LinearProgram:
         self._start_from(basis)
         return value
 
+    def estimate_with(self, row: csr_array, limit: float, budget: Budget, pivots: int) -> float:
+        """Likewise with one more row, which has an upper limit."""
+        self.add_rows(np.array([-math.inf]), np.array([limit]), row)
+        value = self.estimate_without(np.zeros(0, np.int64), budget, pivots)
+        self.delete_rows(np.array([self._highs.getNumRow() - 1]))
+        return value
+
     def solve(self, budget: Budget) -> Solution:
         """Start from the last basis; should that fail, start afresh."""
         highs = self._highs

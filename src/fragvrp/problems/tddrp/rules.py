@@ -103,6 +103,7 @@ def state_graph(instance: TDDRP, budget: Budget) -> StateGraph:
         served=Ragged.from_lengths(at_customer.astype(np.int64), stop[at_customer] - 1),
         arcs=arcs,
         ids=np.arange(len(arcs)),
+        demand=sum(map(int, weight[1:-1])),
     )
 
 
