@@ -129,13 +129,13 @@ class Atlas:
         floors = np.where(fraction > FRACTIONAL, np.floor(entries), -1)
         worth = np.where(floors > 0, fraction * self._moat, 0).ravel()
         starts = np.flatnonzero(np.diff(floors, axis=1, prepend=-2))
-        totals, running = np.add.reduceat(worth, starts), np.cumsum(worth)
+        totals, ends = np.add.reduceat(worth, starts), np.append(starts[1:], len(worth))
         found: dict[bytes, tuple[Bools, int]] = {}
         for belt in np.argsort(-totals, kind="stable")[: 10 * count].tolist():
             if totals[belt] < 1e-6 or len(found) == count:
                 break
-            middle = running[starts[belt]] - worth[starts[belt]] + totals[belt] / 2
-            family, last = divmod(int(np.searchsorted(running, middle)), size)
+            middle = np.argmax(np.cumsum(worth[starts[belt] : ends[belt]]) >= totals[belt] / 2)
+            family, last = divmod(int(starts[belt] + middle), size)
             crossing = owners[(first[family] <= last) & (beyond[family] > last)]
             unsettled = crossing[values[crossing] < 1 - 1e-6].tobytes()
             found.setdefault(unsettled, (self._rank[family] <= last, int(floors[family, last])))

@@ -94,6 +94,7 @@ class Bound:
             requests=factor * duals.requests,
             fleet=-route_cost,
             penalties=factor * duals.penalties,
+            tolls=factor * duals.tolls,
         )
         return Bound(scaled.worth, scaled)
 

@@ -58,7 +58,8 @@ class Relaxation:
         lower = np.full(len(limits), -math.inf)
         rows = entries[self.present].T.tocsr()
         shifted = rows.data, rows.indices + self._artificials, rows.indptr
-        self._lp.add_rows(lower, limits, csr_array(shifted))
+        shape = len(limits), self._artificials + len(self.present)
+        self._lp.add_rows(lower, limits, csr_array(shifted, shape=shape))
         self.entries = csr_array(hstack([self.entries, entries], format="csr"))
         self.lower, self.upper = np.append(self.lower, lower), np.append(self.upper, limits)
         self.lasting = np.append(self.lasting, np.full(len(limits), lasting))
