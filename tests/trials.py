@@ -42,6 +42,11 @@ def _border_first(node, _count, _rival, least, split=PoolNode._split_border):
     return split(node, 3, -1.0, least)
 
 
+def _forgetting_failures(node, strengthen=hybrid.Node._strengthen):
+    node.too_wide = math.inf
+    return strengthen(node)
+
+
 # Changes to the solver's thresholds that take a small instance down the paths of a large one.
 TUNINGS = {
     "no pool cuts": {"pool.MAX_CUTS": 0},
@@ -49,6 +54,10 @@ TUNINGS = {
     "few columns": {"network.relaxation.BATCH": 0, "network.relaxation.KEEP": 0.5},
     "deep pools": {"pool.FEW_ROUTES": 0, "tree.POOL_BYTES": 0},
     "shallow tree": {"hybrid.leaf_size": lambda depth: leaf.leaf_size(depth) + 10**5 * (depth > 1)},
+    "early pools": {
+        "hybrid.leaf_size": lambda depth: leaf.leaf_size(depth) + 10**5 * (depth > 0),
+        "hybrid.Node._strengthen": _forgetting_failures,
+    },
     "pool borders": {"pool.PoolNode._split_border": _border_first},
     "no pairs": {"pool.CANDIDATES": 0},
     "rough pricing": {"master.generation.CHEAP_WORK": 0},
@@ -58,7 +67,13 @@ TUNINGS = {
     "tight fleet": {"root.TIGHT_FLEET": math.inf},
 }
 # How often `draw` takes a tuning, if not half of the time.
-CHANCES = {"no pool cuts": 0.7, "shallow tree": 0.7, "no pairs": 0.15, "early stop": 0.3}
+CHANCES = {
+    "no pool cuts": 0.7,
+    "shallow tree": 0.7,
+    "early pools": 0.3,
+    "no pairs": 0.15,
+    "early stop": 0.3,
+}
 
 
 def generated(problem, name, folder):

@@ -6,7 +6,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from listed_routes import cases, random_duals, reduced_costs, steps
-from trials import PROBLEMS
+from random_instances import fractional_instances
+from trials import PROBLEMS, assert_proves_by
 
 from fragvrp.arrays import Ragged
 from fragvrp.budget import Budget
@@ -115,3 +116,13 @@ def test_a_fleet_bars_no_route_of_a_solution_with_so_few_vehicles():
             assert np.array_equal(found.made_of(held, fleet), wanted)
             barred += wanted.any() and not held.all()
     assert barred > 3
+
+
+@pytest.mark.parametrize("problem", PROBLEMS)
+def test_hybrid_equals_brute_force_when_a_pool_inherits_a_border(problem):
+    options = {"branching": True, "ask": "border", "tunings": ["early pools"], "whole_lp": False}
+    assert_proves_by("gave a pool its node's borders", fractional_instances(problem, 6), **options)
+
+
+def test_hybrid_equals_brute_force_when_it_bars_light_routes():
+    assert_proves_by("barred light routes", fractional_instances("tddrp", 6))

@@ -15,7 +15,7 @@ from fragvrp.budget import Budget
 from fragvrp.fragments.fragments import Fragments
 from fragvrp.fragments.leveraging import start_ranges
 from fragvrp.graph import SINK, SOURCE
-from fragvrp.master.borders import Atlas
+from fragvrp.master.borders import Atlas, Borders
 from fragvrp.master.duals import Fleet
 from fragvrp.network.formulation import FragmentProblem
 from fragvrp.network.grid import Grid
@@ -93,3 +93,13 @@ def test_a_node_hands_on_each_wanted_solution_and_bounds_its_cost(
 def test_hybrid_equals_brute_force_when_it_searches_a_pool(problem, step, tunings):
     options = {"cut_rounds": 0, "tunings": tunings, "threads": 2}
     assert_proves_by(step, fractional_instances(problem, 6), **options)
+
+
+@pytest.mark.parametrize("routes", [0, 3])
+def test_a_pool_takes_a_border_that_none_of_its_routes_crosses(routes):
+    found = listed(fractional_instance("vrptw", 0, 5))
+    whole = pool_of_all(found, 1000.0)
+    few = pool.Pool(whole.run, whole.problem.keep(np.arange(routes)), whole.atlas)
+    unvisited = ~np.isin(np.arange(7), [0, 6, *(v for r in found.routes[:3] for v in r.stops)])
+    assert unvisited.any()
+    assert few.top(-math.inf, Borders.sides(unvisited, 1)[0]).process() == []
