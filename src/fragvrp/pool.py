@@ -25,7 +25,7 @@ FRACTIONAL = 1e-4
 CUTS_PER_ROUND, MAX_CUTS = 40, 200
 TAILING_OFF = 0.04, 0.1  # a round is slow if it closes less of the gap: at the top, and below
 FEW_ROUTES = 500  # not worth cutting
-CANDIDATES, REGIONS, PIVOTS = 8, 3, 25
+CANDIDATES, PAIRS_PER_REGION, PIVOTS = 8, 3, 25
 
 Pair = tuple[int, int]
 
@@ -145,7 +145,7 @@ class PoolNode:
                 best, choice = score, (pair, values[0] < values[1])
         if choice is None:
             return []
-        if sides := self._split_border(REGIONS * candidates // CANDIDATES, best, least):
+        if sides := self._split_border(math.ceil(candidates / PAIRS_PER_REGION), best, least):
             return sides
         losses = _losses(pool.serves[list(choice[0])][:, lp.ids], (0, 1))
         return [lp.without(lost) for lost in (losses[::-1] if choice[1] else losses)]
