@@ -175,3 +175,10 @@ def test_reading_and_checking_load_no_part_of_the_solver():
     parts = {part for module in loaded for part in module.split(".")}
     assert not parts & {"highspy", "matplotlib", "_kernels", "_search", "heuristic", "algorithm"}
     assert not [name for name in loaded if name.startswith("fragvrp") and name.endswith("rules")]
+
+
+def test_our_routes_for_dd60_cost_the_papers_optimum_with_distances_cut_to_three_decimals(data):
+    records = Path(__file__).parents[1] / "paper_results/reproduced/overnight/records"
+    routes = fragvrp.Result.read(records / "table3/hybrid/DD60.json").routes
+    instance = fragvrp.read(next(data.glob("ropke/DD60*")), rounding="milli")
+    assert fragvrp.check(instance, routes) == pytest.approx(2069.175, abs=1e-6)

@@ -69,7 +69,15 @@ def test_a_sartori_and_buriol_matrix_keeps_its_direction():
 
 @pytest.mark.parametrize(
     ("rounding", "distance"),
-    [(None, 2.8), ("dimacs", 2.8), ("none", math.sqrt(8)), ("round", 3), ("trunc", 2), ("ceil", 3)],
+    [
+        (None, 2.8),
+        ("dimacs", 2.8),
+        ("milli", 2.828),
+        ("none", math.sqrt(8)),
+        ("round", 3),
+        ("trunc", 2),
+        ("ceil", 3),
+    ],
 )
 def test_each_rounding_convention_gives_its_distance(rounding, distance):
     instance = read("solomon", rounding=rounding)

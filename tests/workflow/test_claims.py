@@ -55,6 +55,8 @@ def test_one_instance_refutes_that_the_fleet_bound_is_always_attained():
     ("how", "expected"),
     [
         ({"cost": 2069.1752}, "holds"),
+        ({"cost": 2069.231}, "holds"),
+        ({"cost": 2069.31}, "does not hold"),
         ({"cost": 2069.1752, "solved": False}, "not decided"),
         ({"cost": 2060.0, "solved": False}, "does not hold"),
         ({"cost": 2080.0}, "does not hold"),

@@ -114,7 +114,8 @@ def dd60_optimum(evidence: Evidence) -> Finding:
     ours = f"{cost:.3f} with {vehicles} vehicles; bound {bound:.3f} with {best.bound[0]}"
     if best.gap is None:
         return Finding(ours)
-    if cost < claimed - 1e-3 or bound > claimed + 1e-3:
+    edges = 2 * 60 + vehicles  # cutting a distance to three decimals takes less than 0.001 off it
+    if cost < claimed - 1e-3 or bound > claimed + 1e-3 * edges:
         return Finding(ours, False, True)
     return Finding(ours, True if best.proven else None, True)
 
@@ -255,7 +256,10 @@ ON_ANY_MACHINE = (
         partial(smaller, "lazy_cuts", (("BFC", "BF"),), by_mean=True),
     ),
     Claim(
-        "dd60_optimum", "DD60's optimal cost", f"{published.value('dd60_optimum')}", dd60_optimum
+        "dd60_optimum",
+        "DD60's optimal cost (up to 0.001 an edge more, as our distances are not cut)",
+        f"{published.value('dd60_optimum')}",
+        dd60_optimum,
     ),
     Claim(
         "dd60_root_bound",
