@@ -65,6 +65,7 @@ TUNINGS = {
     "early stop": {"hybrid.NEAR": 100},
     "overloads": {"root.ROOMY": math.inf},
     "tight fleet": {"root.TIGHT_FLEET": math.inf},
+    "parallel labels": {"master.pricing.THREAD_WORK": 0},
 }
 # How often `draw` takes a tuning, if not half of the time.
 CHANCES = {

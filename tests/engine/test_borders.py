@@ -37,7 +37,7 @@ def tolled(found, rng):
     return duals, counts, reduced_costs(found, duals, limited=True) + counts @ duals.tolls
 
 
-def assert_prices_and_lists(found, graph, duals, counts, reduced):
+def assert_prices_and_lists(found, graph, duals, counts, reduced, threads=1):
     """Pricing finds the best route that the graph holds. FL and CERE keep, for each one within the
     gap, a route with the same requests and entries that costs no more.
     """
@@ -45,11 +45,11 @@ def assert_prices_and_lists(found, graph, duals, counts, reduced):
     least = reduced[held].min()
     duals, reduced = replace(duals, fleet=least + 20), reduced - least
     for middle in (0.05, 0.5, 0.95):
-        assert Labeller(Budget(), middle=middle).price(graph, duals, EXACT, 3)[1][0] == (
+        assert Labeller(Budget(), threads, middle).price(graph, duals, EXACT, 3)[1][0] == (
             pytest.approx(-20)
         )
     bound, gap = Bound.on_cost(duals, -20, Fleet(1, 1)), np.median(reduced[held])
-    lens = Labeller(Budget()).lens(graph, bound, bound.value + gap)
+    lens = Labeller(Budget(), threads).lens(graph, bound, bound.value + gap)
     first = enumerate_fragments(graph, [lens], Budget())
     kept = absorb(first, [lens], first.nodes, math.inf, Budget()).paths
     assert graph.holds(kept).all()
@@ -60,6 +60,7 @@ def assert_prices_and_lists(found, graph, duals, counts, reduced):
     theirs = duals.borders.coefficients(graph, kept)
     ours, others = kinds(Ragged.of(found.paths), counts), kinds(kept, theirs)
     full = reduced_costs(found, duals, limited=False) + counts @ duals.tolls + 20
+    assert found.held_by(lens.narrowed_graph())[held & (full <= gap)].all()
     for route in np.flatnonzero(held & (full <= gap)):
         alike = np.all(others == ours[route], axis=1)
         assert kept.sums(graph.arcs.cost)[alike].min() <= found.costs[route] * (1 + 1e-12)
@@ -92,6 +93,13 @@ def test_the_atlas_offers_regions_that_are_entered_a_fractional_number_of_times(
 def test_pricing_fl_and_cere_pay_the_tolls_and_keep_each_number_of_entries(problem):
     for found, rng in cases(problem, 30):
         assert_prices_and_lists(found, found.graph, *tolled(found, rng))
+
+
+@pytest.mark.parametrize("problem", PROBLEMS)
+def test_pricing_fl_and_cere_are_exact_with_a_thread_for_each_direction(problem, monkeypatch):
+    monkeypatch.setattr("fragvrp.master.pricing.THREAD_WORK", 0)
+    for found, rng in cases(problem, 30):
+        assert_prices_and_lists(found, found.graph, *tolled(found, rng), threads=2)
 
 
 @pytest.mark.parametrize("problem", ["tddrp", "vrptw"])

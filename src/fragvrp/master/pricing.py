@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from copy import copy
 from dataclasses import replace
+from typing import TypeVar
 
 import numpy as np
 
@@ -26,6 +27,8 @@ MAX_LABELS = 200_000_000
 CHEAP_LABELS, CHEAP_FACTOR = 60_000, 8
 CHEAP_LENS = 5_000_000  # work
 THREAD_WORK = 1_000_000  # less than this is not worth a second thread
+
+T = TypeVar("T")
 
 
 class Runaway(SolverError):
@@ -104,8 +107,14 @@ class Labeller:
         if len(duals.cuts):
             late = -self._middle(graph, EXACT) - 1
             behind.insert(0, self._label(graph, prices, BACKWARD, EXACT, ahead, gap, late))
+        elif self._is_parallel and graph.has_forks:  # where these bounds are nearly exact
+            return self._both(
+                lambda: self._label(graph, prices, FORWARD, EXACT, behind, gap),
+                lambda: self._label(graph, prices, BACKWARD, EXACT, ahead, gap),
+            )
         forward = self._label(graph, prices, FORWARD, EXACT, behind, gap)
-        del ahead, behind
+        ahead.clear()
+        behind.clear()
         return forward, self._label(graph, prices, BACKWARD, EXACT, [forward], gap)
 
     def _bounds(
@@ -116,16 +125,19 @@ class Labeller:
         if graph.has_forks and not self._cycles_without_memory:
             loose = replace(loose, remembers=np.zeros_like(duals.remembers))
         prices = loose.prices(graph)
-        first = None
-        if (
-            graph.has_forks
-            and duals.counts_load
-            and graph.capacity < MAX_LOAD_LEVELS * graph.lightest < math.inf
-        ):
-            first = _kernels.load_bounds(prices, FORWARD, graph.lightest, self.budget)
-        rough = [] if first is None else [first]
+        few_loads = graph.capacity < MAX_LOAD_LEVELS * graph.lightest < math.inf
+
+        def by_load(direction: int) -> list[Labels]:
+            first = None
+            if graph.has_forks and duals.counts_load and few_loads:
+                first = _kernels.load_bounds(prices, 1 - direction, graph.lightest, self.budget)
+            rough = [] if first is None else [first]
+            return [self._label(graph, prices, direction, ONE_CLOCK, rough, limit)]
+
         try:
-            behind = [self._label(graph, prices, BACKWARD, ONE_CLOCK, rough, limit)]
+            if self._is_parallel:
+                return self._both(lambda: by_load(FORWARD), lambda: by_load(BACKWARD))
+            behind = by_load(BACKWARD)
             return [self._label(graph, prices, FORWARD, ONE_CLOCK, behind, limit)], behind
         except Runaway:
             if loose.remembers is duals.remembers:
@@ -137,10 +149,12 @@ class Labeller:
         first, last = graph.busy_times
         return float(np.floor(first + self.middles[mode] * (last - first)))
 
-    def _both(
-        self, first: Callable[[], Labels], second: Callable[[], Labels]
-    ) -> tuple[Labels, Labels]:
-        if self.threads == 1 or self._last_work < THREAD_WORK:
+    @property
+    def _is_parallel(self) -> bool:
+        return self.threads > 1 and self._last_work >= THREAD_WORK
+
+    def _both(self, first: Callable[[], T], second: Callable[[], T]) -> tuple[T, T]:
+        if not self._is_parallel:
             return first(), second()
         with ThreadPoolExecutor(1) as pool:
             pending = pool.submit(second)
