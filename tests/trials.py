@@ -38,8 +38,8 @@ PLAIN_REQUESTS = {"tddrp": 4, "pdptw": 3, "vrptw": 5}  # for B and D, whose MIPs
 PRECISION = 1e-6  # of a cost that is called optimal
 
 
-def _border_first(node, _count, _rival, least, split=PoolNode._split_border):
-    return split(node, 3, -1.0, least)
+def _border_first(node, _count, _rival, split=PoolNode._split_border):
+    return split(node, 3, -1.0)
 
 
 def _forgetting_failures(node, strengthen=hybrid.Node._strengthen):

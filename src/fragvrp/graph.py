@@ -142,6 +142,10 @@ class StateGraph:
         """Which paths keep to the limits on time and load."""
         return np.isfinite(self.kernel.schedules(paths)[0][paths.starts[:-1]])
 
+    def held(self, paths: Ragged) -> Ragged:
+        """The paths that this graph holds."""
+        return paths.take(np.flatnonzero(self.holds(paths)))
+
     def adopt(self, paths: Ragged, source: StateGraph) -> tuple[Ragged, Bools]:
         """Those paths of a related graph that lie in this one, renumbered, and which they were."""
         if source is self:

@@ -134,23 +134,22 @@ class PoolNode:
     def _split_pair(self, candidates: int) -> list[Relaxation]:
         pool, lp = self.pool, self.lp
         present, cutoff = pool.serves[:, lp.ids[lp.present]], pool.run.cutoff
-        least = 1e-6 * abs(lp.bound) + 1e-9
         best, choice = -math.inf, None
         for pair in self._pairs(candidates * (2 if self.depth < 2 else 1)):
             values = [lp.estimate_without(lost, PIVOTS) for lost in _losses(present, pair)]
-            score = math.prod(max(least, min(value, cutoff) - lp.bound) for value in values)
-            relative = score / max(least, cutoff - lp.bound)
+            score = self._score(values)
+            relative = score / self._score([cutoff])
             pool.scores[pair] = (relative + pool.scores.get(pair, relative)) / 2
             if score > best:
                 best, choice = score, (pair, values[0] < values[1])
         if choice is None:
             return []
-        if sides := self._split_border(math.ceil(candidates / PAIRS_PER_REGION), best, least):
+        if sides := self._split_border(math.ceil(candidates / PAIRS_PER_REGION), best):
             return sides
         losses = _losses(pool.serves[list(choice[0])][:, lp.ids], (0, 1))
         return [lp.without(lost) for lost in (losses[::-1] if choice[1] else losses)]
 
-    def _split_border(self, count: int, rival: float, least: float) -> list[Relaxation]:
+    def _split_border(self, count: int, rival: float) -> list[Relaxation]:
         """On the best of a few regions, if that scores more than the `rival`."""
         pool, lp = self.pool, self.lp
         if not lp.feasible or not count:
@@ -165,12 +164,15 @@ class PoolNode:
                 lp.estimate_with(side.coefficients(graph, paths), side.limits[0], PIVOTS)
                 for side in sides
             ]
-            score = math.prod(
-                max(least, min(value, pool.run.cutoff) - lp.bound) for value in values
-            )
-            if score > rival:
+            if (score := self._score(values)) > rival:
                 rival, choice = score, list(sides[::-1] if values[0] < values[1] else sides)
         return [pool.confine(lp.without(np.zeros(len(lp.ids), bool)), side) for side in choice]
+
+    def _score(self, values: list[float]) -> float:
+        """The product of the sides' gains in the bound, each counted up to the cutoff."""
+        bound, cutoff = self.lp.bound, self.pool.run.cutoff
+        least = 1e-6 * abs(bound) + 1e-9
+        return math.prod(max(least, min(value, cutoff) - bound) for value in values)
 
     def _pairs(self, count: int) -> list[Pair]:
         """Requests that share a route only in part. Those that did well alternate with new ones."""

@@ -20,7 +20,7 @@ def add_best_routes(run: Run, master: Master) -> None:
     if run.ledger.best:
         paths = [master.graph.path(route) for route in run.ledger.best.routes]
         found = Ragged.of(path for path in paths if path is not None)
-        master.add_routes(found.take(np.flatnonzero(master.graph.holds(found))))
+        master.add_routes(master.graph.held(found))
 
 
 def improve_solution(run: Run, generation: ColumnGeneration) -> None:

@@ -117,8 +117,7 @@ class ColumnGeneration:
         master = self.master
         duals = replace(master.duals(point), counts_load=not self.overloads_allowed)
         paths = self.core.price(master.graph, duals, mode, ROUTES_PER_ROUND)
-        held = paths.take(np.flatnonzero(master.graph.holds(paths)))
-        return master.add_routes(held, improving=True)
+        return master.add_routes(master.graph.held(paths), improving=True)
 
     def _price(self, point: Floats, mode: int) -> tuple[int, float]:
         """Add the improving routes found. Returns their number and the Lagrangian bound, which is
