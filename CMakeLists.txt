@@ -9,6 +9,7 @@ execute_process(
   COMMAND "${Python_EXECUTABLE}" -m nanobind --cmake_dir
   OUTPUT_STRIP_TRAILING_WHITESPACE OUTPUT_VARIABLE nanobind_ROOT)
 find_package(nanobind CONFIG REQUIRED)
+find_package(Threads REQUIRED)
 
 # _kernels holds the loops of the exact method, _search those of the heuristics.
 foreach(module kernels search)
@@ -16,6 +17,7 @@ foreach(module kernels search)
   if(sources)
     nanobind_add_module(_${module} NOMINSIZE ${sources})
     target_include_directories(_${module} PRIVATE src/cpp)
+    target_link_libraries(_${module} PRIVATE Threads::Threads)
     if(NOT MSVC)
       target_compile_options(_${module} PRIVATE -Wall -Wextra)
       if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")

@@ -98,16 +98,19 @@ def label(
     bounds: Sequence[Labels],
     limit: float,
     max_labels: int,
+    threads: int,
     budget: Budget,
     /,
 ) -> Labels:
     """The undominated labels up to a time that `bounds` can complete within `limit`."""
 
-def load_bounds(prices: Prices, direction: int, unit: float, budget: Budget, /) -> Labels | None:
+def load_bounds(
+    prices: Prices, direction: int, unit: float, threads: int, budget: Budget, /
+) -> Labels | None:
     """Completion bounds that count load in whole units, and nothing else."""
 
 def join(
-    forward: Labels, backward: Labels, limit: float, count: int, budget: Budget, /
+    forward: Labels, backward: Labels, limit: float, count: int, threads: int, budget: Budget, /
 ) -> tuple[Ragged, Floats]:
     """The paths and reduced costs of the best routes within `limit`, best first."""
 

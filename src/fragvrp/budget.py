@@ -1,7 +1,10 @@
-"""The time and memory that a run may use, and the flag that stops it."""
+"""The time, memory and threads that a run may use, and the flag that stops it."""
 
 import math
+import threading
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 import numpy as np
 
@@ -16,6 +19,21 @@ class Budget:
         self.memory = memory  # bytes
         self.flag = np.zeros(1, np.int32)
         self.reason: str | None = None
+        self._tasks: set[int] = set()  # the threads inside `task`
+
+    @contextmanager
+    def task(self) -> Iterator[None]:
+        """Mark one of several pieces of work that run side by side."""
+        thread = threading.get_ident()
+        self._tasks.add(thread)
+        try:
+            yield
+        finally:
+            self._tasks.discard(thread)
+
+    def share(self, threads: int) -> int:
+        """How many of the run's threads one task may use at present."""
+        return max(1, threads // max(1, len(self._tasks)))
 
     def remaining(self) -> float:
         """Seconds left, possibly infinite."""

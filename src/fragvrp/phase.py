@@ -34,7 +34,7 @@ class Phase:
         """FL by the gap in cost and, if the fleet is tight or unattained, by that in vehicles."""
         root = self.root
         if root.bound is not None and not self._lenses:
-            labeller = Labeller(run.budget)
+            labeller = Labeller(run.budget, run.settings.threads)
             with run.stage("leveraging"):
                 self._lenses.append(labeller.lens(root.graph, root.bound, self.guess))
                 if root.fleet_bound and (is_tight(run, root.fleet_bound) or not run.has_solution):

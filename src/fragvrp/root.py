@@ -132,7 +132,8 @@ def first_bound(run: Run, graph: StateGraph, fleet_bound: Bound | None) -> Colum
     """The cut-free master, its ng-memory grown while that pays. None if it settles the fleet."""
     if is_tight(run, fleet_bound):
         assert fleet_bound is not None
-        lens = Labeller(run.budget).cheap_lens(graph, fleet_bound, run.fleet.most * VEHICLE)
+        labeller = Labeller(run.budget, run.settings.threads)
+        lens = labeller.cheap_lens(graph, fleet_bound, run.fleet.most * VEHICLE)
         graph = graph if lens is None else lens.narrowed_graph()
     generation = _warm_start(run, graph)
     generation.on_bound = run.raise_bound

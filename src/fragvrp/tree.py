@@ -72,10 +72,14 @@ def search(run: Run, root: Open) -> None:
 
 
 def _process(run: Run, node: Open) -> Sequence[Open]:
-    with run.stage("network" if isinstance(node, PoolNode) else "column_generation"):
+    with (
+        run.budget.task(),
+        run.stage("network" if isinstance(node, PoolNode) else "column_generation"),
+    ):
         return node.process()
 
 
 def _search_afresh(run: Run) -> Sequence[Open]:
-    run.search(SEARCH_EFFORT, afresh=True)
+    with run.budget.task():
+        run.search(SEARCH_EFFORT, afresh=True)
     return []

@@ -1,4 +1,8 @@
 // Forward and backward labelling. Labels are settled in buckets of time, cheapest first.
+//
+// The states are dealt into shards, which threads take one at a time. A bucket goes in rounds of
+// two halves. In the first, each shard settles its candidates, and writes only its own states'
+// lists. In the second, the labels just settled are extended, while no list changes.
 #include <cmath>
 
 #include "labels.hpp"
@@ -7,74 +11,63 @@ namespace fragvrp {
 namespace {
 
 constexpr int kBuckets = 400;
+constexpr int kShardsPerThread = 8, kMaxShards = 64, kPiecesPerThread = 32;
+constexpr int kOffersPerLabel = 6;  // in memory
+constexpr int kPadding = 8;         // words that keep two threads off one line of cache
 constexpr size_t kShortList = 48;
 constexpr size_t kFirstThinning = 24;  // labels of one state
 constexpr double kHaste = 5;           // in a hasty pass, a lead in cost counts this many times
 // Costs this close count as equal. The bounds in Python leave room for it.
 constexpr double kTie = 1e-10;
 
+void lower(std::atomic<double>& least, double value) {
+  double old = least;
+  while (value < old && !least.compare_exchange_weak(old, value)) continue;
+}
+
 template <int direction>
 class Labelling {
  public:
-  Labelling(const Prices& prices, const Pass& pass, Stop stop)
+  Labelling(const Prices& prices, const Pass& pass, Team& team, Stop stop)
       : prices_(prices),
         graph_(prices.graph),
         pass_(pass),
+        team_(team),
         stop_(stop),
         stride_(prices.stride),
+        shard_bits_(team.size() == 1
+                        ? 0
+                        : std::bit_width(
+                              unsigned(std::min(kMaxShards, kShardsPerThread * team.size()) - 1))),
         result_(prices, direction, pass.horizon),
-        settled_(graph_.states()),
-        retired_(graph_.states()),
-        thin_at_(graph_.states(), kFirstThinning * stride_),
-        choices_(pass.bounds.empty() ? 0 : graph_.states()),
-        buckets_(kBuckets),
+        states_(graph_.states()),
+        shards_(1 << shard_bits_),
+        workers_(team.size()),
+        soonest_(pass.bounds.empty() ? 0 : graph_.arcs()),
         closed_(stride_, Word{.bits = 0}),
-        scratch_(stride_),
-        padded_(stride_),
         start_(graph_.initial[direction].time) {
     const double end = std::min(pass.horizon, -graph_.initial[1 - direction].time);
     width_ = std::floor(std::max(0.0, end - start_) / kBuckets) + 1;
+    for (Worker& worker : workers_) {
+      worker.offers.resize(kBuckets * shards_.size());
+      worker.scratch.resize(2 * stride_ + kPadding);
+    }
   }
 
   Labels run() {
-    if (!pass_.bounds.empty()) result_.soonest.assign(graph_.arcs(), kInfinity);
+    for (auto& time : soonest_) time.store(kInfinity, std::memory_order_relaxed);
     std::vector<Word> label = prices_.first_label(direction);
     // Where load is left out, the cheapest pass still keeps to the capacity. It only compares none.
     if (pass_.mode == kResourcesOnly) set_resources(label.data(), graph_.initial[direction]);
-    settle(direction == kForward ? kSource : kSink, label.data(), {-1, -1, 0});
-    std::vector<Candidate> batch;
-    for (int bucket = 0; bucket < kBuckets; ++bucket) {
-      if (buckets_[bucket].empty()) continue;
+    settle(direction == kForward ? kSource : kSink, label.data(), 0, {-1, -1, 0});
+    extend_fresh();
+    for (int bucket = 0; bucket < kBuckets && runaway_ < 0; ++bucket) {
+      if (!has_offers(bucket)) continue;
       close_until(start_ + bucket * width_);
-      for (int state : std::exchange(crowded_, {})) thin(state);
-      while (!buckets_[bucket].empty()) {
-        batch = std::exchange(buckets_[bucket], {});
-        waiting_ -= batch.size();
-        std::ranges::sort(batch, {}, [](const Candidate& c) { return std::pair(c.key, c.time); });
-        for (const Candidate& candidate : batch) {
-          stop_.poll();
-          const Step& step = *candidate.step;
-          const Word* parent = &all_[size_t(candidate.parent) * stride_];
-          extend(parent, step, advance(parent, step), prices_.reduced_cost(step), label.data());
-          if (dominated(step.to, label.data())) continue;
-          const int visits = result_.links[candidate.parent].visits + step.requests;
-          settle(step.to, label.data(), {candidate.parent, step.arc, visits});
-          if (visits > 2 * graph_.requests + 8) {
-            result_.trace(result_.links.size() - 1, result_.runaway);
-            if (direction == kForward) std::ranges::reverse(result_.runaway);
-            return std::move(result_);
-          }
-        }
-      }
+      for (bool first = true; has_offers(bucket) && runaway_ < 0; first = false)
+        round(bucket, first);
     }
-    all_ = {};
-    for (int state = 0; state < graph_.states(); ++state) {
-      stop_.poll();
-      std::vector<Word> labels = std::move(settled_[state]), more = std::move(retired_[state]);
-      labels.insert(labels.end(), more.begin(), more.end());
-      result_.add_state(labels);
-    }
-    return std::move(result_);
+    return finish();
   }
 
  private:
@@ -88,6 +81,78 @@ class Labelling {
     double least_total, cost;
     const Step* step;
   };
+  struct State {
+    std::vector<Word> settled, retired;  // the first by cost
+    std::vector<Choice> choices;
+    size_t thin_at = kFirstThinning;  // a number of settled labels
+  };
+  // A label's id is its place in its shard, followed by the bits of the shard's number.
+  struct alignas(64) Shard {
+    std::vector<Word> labels;
+    std::vector<Labels::Link> links;
+    std::vector<int> crowded;  // the states that have reached their `thin_at`
+    // The labels of this round. Others read the lists above meanwhile, so these must wait.
+    alignas(64) std::vector<Word> fresh;
+    std::vector<std::pair<int32_t, Labels::Link>> fresh_links;  // each after its state
+  };
+  struct Piece {
+    Shard* shard;
+    size_t first, last;  // of its fresh labels
+  };
+  struct alignas(64) Worker {
+    std::vector<std::vector<Candidate>> offers;               // by bucket, then shard
+    std::vector<Word> scratch;                                // two labels
+    size_t place = 0;                                         // where `dominated` left off
+    int64_t work = 0, settled = 0, waiting = 0, offered = 0;  // the last in this round
+  };
+
+  int shard_of(int state_or_id) const { return state_or_id & ((1 << shard_bits_) - 1); }
+
+  bool has_offers(int bucket) const {
+    for (const Worker& worker : workers_)
+      for (size_t shard = 0; shard < shards_.size(); ++shard)
+        if (!worker.offers[bucket << shard_bits_ | shard].empty()) return true;
+    return false;
+  }
+
+  void round(int bucket, bool first) {
+    team_.each(shards_.size(), [&](int worker, int shard) {
+      if (first)
+        for (int state : std::exchange(shards_[shard].crowded, {})) thin(workers_[worker], state);
+      settle_offers(workers_[worker], bucket << shard_bits_ | shard);
+    });
+    extend_fresh();
+  }
+
+  Labels finish() {
+    size_t most = 0;
+    for (Shard& shard : shards_) {
+      shard.labels = std::vector<Word>();
+      most = std::max(most, shard.links.size());
+      result_.size += shard.links.size();
+    }
+    result_.links.resize(most << shard_bits_);
+    for (size_t shard = 0; shard < shards_.size(); ++shard) {
+      const auto links = std::move(shards_[shard].links);
+      for (size_t at = 0; at < links.size(); ++at)
+        result_.links[at << shard_bits_ | shard] = links[at];
+    }
+    for (const Worker& worker : workers_) result_.work += worker.work;
+    result_.soonest.assign(soonest_.begin(), soonest_.end());
+    if (runaway_ >= 0) {
+      result_.trace(runaway_, result_.runaway);
+      if (direction == kForward) std::ranges::reverse(result_.runaway);
+    } else {
+      result_.arrange(team_, [&](int state) {
+        stop_.poll();
+        std::vector<Word> labels = std::move(states_[state].settled);
+        const std::vector<Word> more = std::move(states_[state].retired);
+        labels.insert(labels.end(), more.begin(), more.end());
+        return labels;
+      });
+    }
+    return std::move(result_);
+  }
 
   // Marks the requests that can no longer be served, and the cuts on those alone. A label need
   // not match another in these to dominate it.
@@ -120,35 +185,36 @@ class Labelling {
            (direction == kForward || !prices_.repeats(next, step.to));
   }
 
-  bool dominated(int state, const Word* label) {
-    return dominated(state, settled_[state], label, resources(label));
+  bool dominated(Worker& worker, int state, const Word* label) const {
+    return dominated(worker, state, states_[state].settled, label, resources(label));
   }
 
   // Between two buckets, every label still to come is later than all those settled. So a label that
   // another dominates but for time is needed no more as a rival. It stays in the result.
-  void thin(int state) {
+  void thin(Worker& worker, int state) {
     std::vector<Word> kept;
-    const std::vector<Word>& labels = settled_[state];
+    auto& [labels, retired, choices, thin_at] = states_[state];
     for (const Word* label = labels.data(); label != labels.data() + labels.size();
          label += stride_) {
       stop_.poll();
       Resources used = resources(label);
       used.time = kInfinity;
-      std::vector<Word>& list = dominated(state, kept, label, used) ? retired_[state] : kept;
+      std::vector<Word>& list = dominated(worker, state, kept, label, used) ? retired : kept;
       list.insert(list.end(), label, label + stride_);
     }
     const size_t growth = 4 * kept.size() > 3 * labels.size() ? 16 : 6;  // in quarters
-    thin_at_[state] = std::max(kFirstThinning, kept.size() / stride_ * growth / 4) * stride_;
-    settled_[state] = std::move(kept);
+    thin_at = std::max(kFirstThinning, kept.size() / stride_ * growth / 4);
+    labels = std::move(kept);
   }
 
   // Less load is no advantage to a label that may end too light, so that needs an equal load.
-  bool dominated(int state, const std::vector<Word>& rivals, const Word* label, Resources used) {
+  bool dominated(Worker& worker, int state, const std::vector<Word>& rivals, const Word* label,
+                 Resources used) const {
     const double cost = label[kCost].real + kTie;
     if (!prices_.counts_load) used.load = kInfinity;
     const double enough = -prices_.spare - graph_.least[1 - direction][state].load;
     const double lightest = prices_.spare < kInfinity ? std::min(used.load, enough) : -kInfinity;
-    Word* padded = padded_.data();
+    Word* padded = worker.scratch.data() + stride_;
     for (int slot = kMemory; slot < stride_; ++slot)
       padded[slot].bits = label[slot].bits | closed_[slot].bits;
     const int cut_slot = prices_.cut_slot, stride = stride_;
@@ -167,97 +233,163 @@ class Labelling {
         const double lead = haste * (cost - other[kCost].real);
         if (more || prices_.cuts.excess(other + cut_slot, padded + cut_slot, lead) > lead) continue;
       }
-      result_.work += compared;
+      worker.work += compared;
       return true;
     }
-    result_.work += compared;
-    place_ = other - rivals.data();
+    worker.work += compared;
+    worker.place = other - rivals.data();
     return false;
   }
 
-  // Stores a label at the place where `dominated` left off, and extends it.
-  void settle(int state, Word* label, Labels::Link link) {
-    const int id = result_.links.size();
-    if (id + waiting_ / 6 >= pass_.max_labels) throw Overflow("too many labels");
-    label[kId].bits = id;
-    result_.links.push_back(link);
-    all_.insert(all_.end(), label, label + stride_);
-    settled_[state].insert(settled_[state].begin() + place_, label, label + stride_);
-    if (settled_[state].size() == thin_at_[state]) crowded_.push_back(state);
+  void settle_offers(Worker& worker, int slot) {
+    std::vector<Candidate> batch;
+    for (Worker& other : workers_) {
+      std::vector<Candidate>& offers = other.offers[slot];
+      if (offers.empty()) continue;
+      if (offers.size() > batch.size()) batch.swap(offers);
+      batch.insert(batch.end(), offers.begin(), offers.end());
+      offers = std::vector<Candidate>();
+    }
+    worker.waiting -= batch.size();
+    std::ranges::sort(batch, {}, [](const Candidate& c) { return std::pair(c.key, c.time); });
+    Word* label = worker.scratch.data();
+    for (const Candidate& candidate : batch) {
+      stop_.poll();
+      const Step& step = *candidate.step;
+      const Shard& home = shards_[shard_of(candidate.parent)];
+      const size_t at = candidate.parent >> shard_bits_;
+      const Word* parent = &home.labels[at * stride_];
+      extend(parent, step, advance(parent, step), prices_.reduced_cost(step), label);
+      if (dominated(worker, step.to, label)) continue;
+      const int visits = home.links[at].visits + step.requests;
+      settle(step.to, label, worker.place, {candidate.parent, step.arc, visits});
+      ++worker.settled;
+      if (visits > 2 * graph_.requests + 8) {
+        runaway_ = label[kId].bits;
+        return;
+      }
+    }
+  }
 
+  void settle(int state, Word* label, size_t place, Labels::Link link) {
+    Shard& shard = shards_[shard_of(state)];
+    label[kId].bits =
+        (shard.links.size() + shard.fresh_links.size()) << shard_bits_ | shard_of(state);
+    if (label[kId].bits > INT32_MAX) throw Overflow("too many labels");
+    shard.fresh_links.emplace_back(state, link);
+    shard.fresh.insert(shard.fresh.end(), label, label + stride_);
+    std::vector<Word>& settled = states_[state].settled;
+    if (settled.empty() && !pass_.bounds.empty()) rank_steps(state);
+    settled.insert(settled.begin() + place, label, label + stride_);
+    if (settled.size() == states_[state].thin_at * stride_) shard.crowded.push_back(state);
+  }
+
+  void rank_steps(int state) {
+    std::vector<Choice>& choices = states_[state].choices;
+    for (const Step& step : graph_.steps(direction, state)) {
+      const double cost = prices_.reduced_cost(step);
+      const double total = cost + pass_.bounds.back()->least_cost(step.to);
+      if (total < kInfinity) choices.push_back({total, cost, &step});
+    }
+    std::ranges::stable_sort(choices, {}, &Choice::least_total);
+  }
+
+  // A few states may have most of the labels, so threads take these in pieces smaller than shards.
+  void extend_fresh() {
+    held_ = 0;
+    for (Worker& worker : workers_) {
+      worker.waiting += std::exchange(worker.offered, 0);
+      held_ += worker.settled + worker.waiting / kOffersPerLabel;
+    }
+    size_t count = 0;
+    for (const Shard& shard : shards_) count += shard.fresh_links.size();
+    const size_t size = 1 + count / (kPiecesPerThread * team_.size());
+    pieces_.clear();
+    for (Shard& shard : shards_)
+      for (size_t first = 0; first < shard.fresh_links.size(); first += size)
+        pieces_.push_back({&shard, first, std::min(first + size, shard.fresh_links.size())});
+    team_.each(pieces_.size(), [&](int worker, int piece) {
+      const auto [shard, first, last] = pieces_[piece];
+      if (first == 0) {
+        shard->labels.insert(shard->labels.end(), shard->fresh.begin(), shard->fresh.end());
+        for (const auto& [state, link] : shard->fresh_links) shard->links.push_back(link);
+      }
+      for (size_t at = first; at < last; ++at)
+        offer_steps(workers_[worker], shard->fresh_links[at].first, &shard->fresh[at * stride_]);
+    });
+    for (const Piece& piece : pieces_) {
+      piece.shard->fresh.clear();
+      piece.shard->fresh_links.clear();
+    }
+  }
+
+  void offer_steps(Worker& worker, int state, const Word* label) {
+    stop_.poll();
+    if (held_ + worker.offered * team_.size() / kOffersPerLabel >= pass_.max_labels)
+      throw Overflow("too many labels");
     const Resources used = resources(label);
     if (pass_.bounds.empty()) {
       for (const Step& step : graph_.steps(direction, state)) {
         if (step.allows(used))
-          offer(label, step, prices_.reduced_cost(step));
+          offer(worker, label, step, prices_.reduced_cost(step));
         else if (step.kind != kForkBackward)
           break;
       }
       return;
     }
-    if (settled_[state].size() == size_t(stride_)) rank_steps(state);
-    for (const Choice& choice : choices_[state]) {
+    for (const Choice& choice : states_[state].choices) {
       if (label[kCost].real + choice.least_total > pass_.limit) break;
-      if (choice.step->allows(used)) offer(label, *choice.step, choice.cost);
+      if (choice.step->allows(used)) offer(worker, label, *choice.step, choice.cost);
     }
   }
 
-  void rank_steps(int state) {
-    for (const Step& step : graph_.steps(direction, state)) {
-      const double cost = prices_.reduced_cost(step);
-      const double total = cost + pass_.bounds.back()->least_cost(step.to);
-      if (total < kInfinity) choices_[state].push_back({total, cost, &step});
-    }
-    std::ranges::stable_sort(choices_[state], {}, &Choice::least_total);
-  }
-
-  void offer(const Word* label, const Step& step, double cost) {
+  void offer(Worker& worker, const Word* label, const Step& step, double cost) {
     const Resources used = advance(label, step);
     if (used.time > pass_.horizon || !fit(used, graph_.least[1 - direction][step.to])) return;
-    Word* next = scratch_.data();
-    result_.work += 10;
+    Word* next = worker.scratch.data();
+    worker.work += 10;
     if (!extend(label, step, used, cost, next)) return;
     for (const Labels* bound : pass_.bounds) {
       if (-used.time > bound->horizon) continue;
       if (!bound->completes(step.to, next, pass_.limit)) return;
-      result_.soonest[step.arc] = std::min(result_.soonest[step.arc], used.time);
+      lower(soonest_[step.arc], used.time);
       break;
     }
     // Long lists are searched once, when the label's turn comes; short ones now, to sort less.
-    if (settled_[step.to].size() < kShortList * stride_ && dominated(step.to, next)) return;
+    if (states_[step.to].settled.size() < kShortList * stride_ && dominated(worker, step.to, next))
+      return;
     const uint32_t raw = std::bit_cast<uint32_t>(float(next[kCost].real));
     const uint32_t rank = raw >> 31 ? ~raw : raw | 1u << 31;
     const int bucket =
         std::min<int64_t>(kBuckets - 1, int64_t(used.time - start_) / int64_t(width_));
-    buckets_[bucket].push_back(
+    worker.offers[bucket << shard_bits_ | shard_of(step.to)].push_back(
         {uint64_t(step.to) << 32 | rank, float(used.time), int32_t(label[kId].bits), &step});
-    ++waiting_;
+    ++worker.offered;
   }
 
   const Prices& prices_;
   const Graph& graph_;
   const Pass& pass_;
+  Team& team_;
   Stop stop_;
-  const int stride_;
+  const int stride_, shard_bits_;
   Labels result_;
-  std::vector<Word> all_;                   // by id
-  std::vector<std::vector<Word>> settled_;  // by state, then cost
-  std::vector<std::vector<Word>> retired_;  // by state
-  std::vector<size_t> thin_at_;             // by state: a size of its settled labels
-  std::vector<int> crowded_;                // the states that have reached it
-  std::vector<std::vector<Choice>> choices_;
-  std::vector<std::vector<Candidate>> buckets_;
-  std::vector<Word> closed_, scratch_, padded_;
+  std::vector<State> states_;
+  std::vector<Shard> shards_;
+  std::vector<Worker> workers_;
+  std::vector<Piece> pieces_;
+  std::vector<std::atomic<double>> soonest_;
+  std::vector<Word> closed_;
   double start_, width_;
-  size_t place_ = 0;
-  int64_t waiting_ = 0;
+  int64_t held_ = 0;  // labels, and offers by their share of one, before this round's offers
+  std::atomic<int> runaway_ = -1;  // a label's id
 };
 
 }  // namespace
 
-Labels label(const Prices& prices, const Pass& pass, Stop stop) {
-  return pass.direction == kForward ? Labelling<kForward>(prices, pass, stop).run()
-                                    : Labelling<kBackward>(prices, pass, stop).run();
+Labels label(const Prices& prices, const Pass& pass, Team& team, Stop stop) {
+  return pass.direction == kForward ? Labelling<kForward>(prices, pass, team, stop).run()
+                                    : Labelling<kBackward>(prices, pass, team, stop).run();
 }
 
 }  // namespace fragvrp

@@ -6,7 +6,15 @@
 
 namespace fragvrp {
 
-void Labels::add_state(const std::vector<Word>& labels) {
+void Labels::arrange(Team& team, const std::function<std::vector<Word>(int)>& labels_of) {
+  states_.resize(prices.graph.states());
+  least_cost_.resize(states_.size());
+  team.each(states_.size(), [&](int, int state) { arrange(state, labels_of(state)); });
+}
+
+void Labels::arrange(int state, const std::vector<Word>& labels) {
+  auto& [words, groups] = states_[state];
+  words.reserve(labels.size());
   const size_t stride = prices.stride;
   std::vector<const Word*> order;
   for (size_t at = 0; at < labels.size(); at += stride) order.push_back(&labels[at]);
@@ -23,17 +31,16 @@ void Labels::add_state(const std::vector<Word>& labels) {
     const double earliest = group[0][kTime].real;
     std::ranges::sort(group, by(kCost));
     cheapest = std::min(cheapest, group[0][kCost].real);
-    groups_.push_back({earliest, cheapest, words_.size(), words_.size() + group.size() * stride});
-    for (const Word* label : group) words_.insert(words_.end(), label, label + stride);
+    groups.push_back({earliest, cheapest, words.size(), words.size() + group.size() * stride});
+    for (const Word* label : group) words.insert(words.end(), label, label + stride);
   }
-  first_group_.push_back(groups_.size());
-  least_cost_.push_back(cheapest);
+  least_cost_[state] = cheapest;
 }
 
 namespace {
 
 // The best routes so far, one for each multiset of requests.
-class Shortlist {
+class alignas(64) Shortlist {
  public:
   Shortlist(const Graph& graph, double limit, size_t count)
       : limit(limit), graph_(graph), count_(count) {}
@@ -58,6 +65,10 @@ class Shortlist {
     }
   }
 
+  void take(const Shortlist& other) {
+    for (const auto& [key, route] : other.routes_) offer(route.first, route.second);
+  }
+
   Routes routes() {
     Routes result;
     for (const auto& [cost, key] : order_) {
@@ -79,15 +90,17 @@ class Shortlist {
 }  // namespace
 
 // Each route is found once: on the arc where it passes the forward horizon or reaches the sink.
-Routes join(const Labels& forward, const Labels& backward, double limit, int count, Stop stop) {
+Routes join(const Labels& forward, const Labels& backward, double limit, int count, Team& team,
+            Stop stop) {
   const Prices& prices = forward.prices;
   const Graph& graph = prices.graph;
-  Shortlist best(graph, limit, count);
-  std::vector<Word> next(prices.stride);
-  std::vector<int32_t> arcs;
-  for (int state = 0; state < graph.states(); ++state) {
+  std::vector<Shortlist> lists(team.size(), Shortlist(graph, limit, count));
+  team.each(graph.states(), [&](int worker, int state) {
     const auto labels = forward.at(state);
-    if (labels.empty()) continue;
+    if (labels.empty()) return;
+    Shortlist& best = lists[worker];
+    std::vector<Word> next(prices.stride);
+    std::vector<int32_t> arcs;
     for (const Step& step : graph.steps(kForward, state)) {
       const double cost = prices.reduced_cost(step), rest = cost + backward.least_cost(step.to);
       if (forward.least_cost(state) + rest > best.limit) continue;
@@ -116,8 +129,9 @@ Routes join(const Labels& forward, const Labels& backward, double limit, int cou
         best.offer(least, arcs);
       }
     }
-  }
-  return best.routes();
+  });
+  for (size_t worker = 1; worker < lists.size(); ++worker) lists[0].take(lists[worker]);
+  return lists[0].routes();
 }
 
 }  // namespace fragvrp

@@ -4,6 +4,7 @@
 #include <optional>
 
 #include "prices.hpp"
+#include "team.hpp"
 
 namespace fragvrp {
 
@@ -12,8 +13,8 @@ class Labels {
   Labels(const Prices& prices, int direction, double horizon)
       : prices(prices), direction(direction), horizon(horizon), spare(prices.spare) {}
 
-  // Takes the labels of the next state. They are split into groups by time, each sorted by cost.
-  void add_state(const std::vector<Word>& labels);
+  // Takes the labels of each state. They are split into groups by time, each sorted by cost.
+  void arrange(Team& team, const std::function<std::vector<Word>(int state)>& labels_of);
 
   // Calls `found(label, total)` on each label of the state that completes `other` into a route
   // whose reduced cost `total` is at most `limit`, until it returns true. `found` may lower the
@@ -24,13 +25,14 @@ class Labels {
     const double cost = other[kCost].real;
     const int stride = prices.stride;
     // The latest labels tend to be the cheapest, so start with the last group that fits.
-    int index = first_group_[state + 1] - 1;
-    while (index >= first_group_[state] && groups_[index].least_time + used.time > 0) --index;
-    for (; index >= first_group_[state]; --index) {
-      const Group& group = groups_[index];
+    const auto& [words, groups] = states_[state];
+    int index = groups.size() - 1;
+    while (index >= 0 && groups[index].least_time + used.time > 0) --index;
+    for (; index >= 0; --index) {
+      const Group& group = groups[index];
       if (cost + group.least_cost_so_far > limit) break;
-      const Word* end = words_.data() + group.end;
-      for (const Word* label = words_.data() + group.begin; label != end; label += stride) {
+      const Word* end = words.data() + group.end;
+      for (const Word* label = words.data() + group.begin; label != end; label += stride) {
         double total = cost + label[kCost].real;
         if (total > limit) break;
         if (!fit(used, resources(label)) || !fill(used, resources(label), spare) ||
@@ -47,11 +49,7 @@ class Labels {
     return complete(state, other, limit, [](const Word*, double) { return true; });
   }
 
-  std::span<const Word> at(int state) const {
-    if (first_group_[state] == first_group_[state + 1]) return {};
-    return {words_.data() + groups_[first_group_[state]].begin,
-            words_.data() + groups_[first_group_[state + 1] - 1].end};
-  }
+  std::span<const Word> at(int state) const { return states_[state].words; }
   double least_cost(int state) const { return least_cost_[state]; }
   // Appends the arcs of a label's path, from its state back to its depot.
   void trace(int id, std::vector<int32_t>& arcs) const {
@@ -63,9 +61,10 @@ class Labels {
   };
   const Prices& prices;
   const int direction;
-  const double horizon;  // no label is later than this
-  double spare;          // as the graph's, or infinite if these labels are blind to that rule
-  std::vector<Link> links;
+  const double horizon;     // no label is later than this
+  double spare;             // as the graph's, or infinite if these labels are blind to that rule
+  std::vector<Link> links;  // by id
+  int64_t size = 0;         // of labels
   // For each arc, the least time after it of a label that the bounds can complete, or infinity.
   std::vector<double> soonest;
   int64_t work = 0;              // extensions and comparisons: a clock that repeats exactly
@@ -76,9 +75,13 @@ class Labels {
     double least_time, least_cost_so_far;
     size_t begin, end;
   };
-  std::vector<Word> words_;
-  std::vector<Group> groups_;
-  std::vector<int32_t> first_group_{0};
+  struct State {
+    std::vector<Word> words;
+    std::vector<Group> groups;
+  };
+  void arrange(int state, const std::vector<Word>& labels);
+
+  std::vector<State> states_;
   std::vector<double> least_cost_;
 };
 
@@ -98,11 +101,12 @@ struct Pass {
   int64_t max_labels;
 };
 
-Labels label(const Prices& prices, const Pass& pass, Stop stop);
+Labels label(const Prices& prices, const Pass& pass, Team& team, Stop stop);
 
 // Labels that serve as bounds only: they count load in whole units, and nothing else. There are
 // none if arcs lighter than one unit form long chains.
-std::optional<Labels> load_bounds(const Prices& prices, int direction, double unit, Stop stop);
+std::optional<Labels> load_bounds(const Prices& prices, int direction, double unit, Team& team,
+                                  Stop stop);
 
 struct Routes {
   Rows paths;
@@ -111,6 +115,7 @@ struct Routes {
 
 // The `count` best routes within `limit`, no two serving the same requests. The two horizons must
 // meet: the backward labels reach every time beyond the forward horizon.
-Routes join(const Labels& forward, const Labels& backward, double limit, int count, Stop stop);
+Routes join(const Labels& forward, const Labels& backward, double limit, int count, Team& team,
+            Stop stop);
 
 }  // namespace fragvrp

@@ -5,7 +5,10 @@
 
 namespace fragvrp {
 
-std::optional<Labels> load_bounds(const Prices& prices, int direction, double unit, Stop stop) {
+constexpr int kBlock = 64;  // states that a thread takes at once
+
+std::optional<Labels> load_bounds(const Prices& prices, int direction, double unit, Team& team,
+                                  Stop stop) {
   const Graph& graph = prices.graph;
   const int states = graph.states();
   const int levels = int(-graph.initial[kBackward].load / unit) + 1;
@@ -34,21 +37,23 @@ std::optional<Labels> load_bounds(const Prices& prices, int direction, double un
   // Rows of infinity below level zero spare the inner loop a test.
   std::vector<double> padded(size_t(2 * levels) * states, kInfinity);
   double* const table = padded.data() + size_t(levels) * states;
-  std::vector<Word> label = prices.first_label(direction);
-  table[direction == kForward ? kSource : kSink] = label[kCost].real;
+  const std::vector<Word> first_label = prices.first_label(direction);
+  table[direction == kForward ? kSource : kSink] = first_label[kCost].real;
   for (int level = 0; level < levels; ++level) {
     stop.poll();
     double* const row = table + size_t(level) * states;
-    for (int state = 0; state < states && level > 0; ++state) {
-      double even = kInfinity, odd = kInfinity;
-      size_t at = first[state];
-      for (; at + 1 < first[state + 1]; at += 2) {
-        even = std::min(even, links[at].cost + row[links[at].offset]);
-        odd = std::min(odd, links[at + 1].cost + row[links[at + 1].offset]);
+    team.each(level > 0 ? (states + kBlock - 1) / kBlock : 0, [&](int, int block) {
+      for (int state = block * kBlock; state < std::min(states, (block + 1) * kBlock); ++state) {
+        double even = kInfinity, odd = kInfinity;
+        size_t at = first[state];
+        for (; at + 1 < first[state + 1]; at += 2) {
+          even = std::min(even, links[at].cost + row[links[at].offset]);
+          odd = std::min(odd, links[at + 1].cost + row[links[at + 1].offset]);
+        }
+        if (at < first[state + 1]) even = std::min(even, links[at].cost + row[links[at].offset]);
+        row[state] = std::min(even, odd);
       }
-      if (at < first[state + 1]) even = std::min(even, links[at].cost + row[links[at].offset]);
-      row[state] = std::min(even, odd);
-    }
+    });
     for (int round = 0, changed = 1; changed; ++round) {
       if (round == 8) return std::nullopt;
       changed = 0;
@@ -63,9 +68,8 @@ std::optional<Labels> load_bounds(const Prices& prices, int direction, double un
   Labels result(prices, direction, kInfinity);
   result.work = int64_t(links.size()) * levels / 2;
   if (rounded) result.spare = kInfinity;
-  std::vector<Word> labels;
-  for (int state = 0; state < states; ++state) {
-    labels.clear();
+  result.arrange(team, [&](int state) {
+    std::vector<Word> label = first_label, labels;
     double cheapest = kInfinity;
     for (int level = 0; level < levels; ++level) {
       if (table[size_t(level) * states + state] >= cheapest) continue;
@@ -76,8 +80,8 @@ std::optional<Labels> load_bounds(const Prices& prices, int direction, double un
       if (fill(resources(label.data()), graph.least[1 - direction][state], result.spare))
         cheapest = label[kCost].real;
     }
-    result.add_state(labels);
-  }
+    return labels;
+  });
   return result;
 }
 

@@ -80,7 +80,7 @@ void bind_labelling(nb::module_& m) {
       .def_ro("stride", &Prices::stride);
 
   nb::class_<Labels>(m, "Labels")
-      .def("__len__", [](const Labels& labels) { return labels.links.size(); })
+      .def("__len__", [](const Labels& labels) { return labels.size; })
       .def_ro("work", &Labels::work)
       .def("soonest", [](const Labels& labels) { return array(labels.soonest); })
       .def("runaway", [](const Labels& labels) { return array(labels.runaway); });
@@ -88,25 +88,35 @@ void bind_labelling(nb::module_& m) {
   m.def(
       "label",
       [](const Prices& prices, int direction, int mode, double horizon,
-         std::vector<const Labels*> bounds, double limit, int64_t max_labels, handle budget) {
+         std::vector<const Labels*> bounds, double limit, int64_t max_labels, int threads,
+         handle budget) {
         const Pass pass{direction, Mode(mode), horizon, bounds, limit, max_labels};
         const Stop stop = stop_of(budget);
-        return unlocked([&] { return label(prices, pass, stop); });
+        return unlocked([&] {
+          Team team(threads);
+          return label(prices, pass, team, stop);
+        });
       },
       nb::keep_alive<0, 1>());
 
   m.def(
       "load_bounds",
-      [](const Prices& prices, int direction, double unit, handle budget) {
+      [](const Prices& prices, int direction, double unit, int threads, handle budget) {
         const Stop stop = stop_of(budget);
-        return unlocked([&] { return load_bounds(prices, direction, unit, stop); });
+        return unlocked([&] {
+          Team team(threads);
+          return load_bounds(prices, direction, unit, team, stop);
+        });
       },
       nb::keep_alive<0, 1>());
 
   m.def("join", [](const Labels& forward, const Labels& backward, double limit, int count,
-                   handle budget) {
+                   int threads, handle budget) {
     const Stop stop = stop_of(budget);
-    Routes routes = unlocked([&] { return join(forward, backward, limit, count, stop); });
+    Routes routes = unlocked([&] {
+      Team team(threads);
+      return join(forward, backward, limit, count, team, stop);
+    });
     return nb::make_tuple(ragged(std::move(routes.paths)), array(std::move(routes.reduced_costs)));
   });
 }

@@ -73,7 +73,8 @@ class Brancher:
             child = parent.child(side.of(graph), side.fleet)
             if side.border:
                 child.master.add_border(side.border)
-            return child, child.estimate(PRICING_ROUNDS)
+            with master.budget.task():
+                return child, child.estimate(PRICING_ROUNDS)
 
         with ThreadPoolExecutor(threads) as pool:
             tries = list(pool.map(attempt, [s for q in finalists for s in q.sides(graph, fleet)]))

@@ -3,11 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Sequence
 from copy import copy
 from dataclasses import replace
-from typing import TypeVar
 
 import numpy as np
 
@@ -28,8 +26,6 @@ CHEAP_LABELS, CHEAP_FACTOR = 60_000, 8
 CHEAP_LENS = 5_000_000  # work
 THREAD_WORK = 1_000_000  # less than this is not worth a second thread
 
-T = TypeVar("T")
-
 
 class Runaway(SolverError):
     """Labels went round a cycle that takes next to no time. The ng-memory must forbid it."""
@@ -45,7 +41,8 @@ class Labeller:
     def __init__(self, budget: Budget, threads: int = 1, middle: float = 0.5) -> None:
         self.budget, self.threads = budget, threads
         self.middles = [middle] * 4  # by mode: where the directions meet, as a share of the day
-        self.work = self._last_work = self._last_labels = self._next_lens = 0
+        self.work = self._last_labels = self._next_lens = 0
+        self._last_work = THREAD_WORK
         self._cap = MAX_LABELS
         self._cycles_without_memory = False
 
@@ -53,23 +50,21 @@ class Labeller:
         self, graph: StateGraph, duals: Duals, mode: int, count: int
     ) -> tuple[Ragged, Floats]:
         """Routes of negative reduced cost, and those costs. With EXACT, the best is among them."""
-        prices, middle = duals.prices(graph), self._middle(graph, mode)
+        prices, middle, began = duals.prices(graph), self._middle(graph, mode), self.work
         ahead, behind = self._bounds(graph, duals, 0.0) if graph.has_forks else ([], [])
-        forward, backward = self._both(
-            lambda: self._label(graph, prices, FORWARD, mode, behind, 0.0, middle),
-            lambda: self._label(graph, prices, BACKWARD, mode, ahead, 0.0, -middle - 1),
-        )
-        self._last_work = forward.work + backward.work + 1
+        forward = self._label(graph, prices, FORWARD, mode, behind, 0.0, middle)
+        backward = self._label(graph, prices, BACKWARD, mode, ahead, 0.0, -middle - 1)
+        self._last_work = self.work - began
         if mode == EXACT:
             self._last_labels = len(forward) + len(backward)
-        lead = (forward.work - backward.work) / self._last_work
+        lead = (forward.work - backward.work) / (forward.work + backward.work + 1)
         self.middles[mode] = min(0.95, max(0.05, self.middles[mode] - 0.05 * lead))
-        return _kernels.join(forward, backward, 0.0, count, self.budget)
+        return _kernels.join(forward, backward, 0.0, count, self._team, self.budget)
 
     def twin(self) -> Labeller:
         """One for another thread, starting from what this one has learnt."""
         other = copy(self)
-        other.threads, other.middles = 1, list(self.middles)
+        other.middles = list(self.middles)
         return other
 
     def cheap_lens(self, graph: StateGraph, bound: Bound, cutoff: float) -> Lens | None:
@@ -107,11 +102,6 @@ class Labeller:
         if len(duals.cuts):
             late = -self._middle(graph, EXACT) - 1
             behind.insert(0, self._label(graph, prices, BACKWARD, EXACT, ahead, gap, late))
-        elif self._is_parallel and graph.has_forks:  # where these bounds are nearly exact
-            return self._both(
-                lambda: self._label(graph, prices, FORWARD, EXACT, behind, gap),
-                lambda: self._label(graph, prices, BACKWARD, EXACT, ahead, gap),
-            )
         forward = self._label(graph, prices, FORWARD, EXACT, behind, gap)
         ahead.clear()
         behind.clear()
@@ -126,18 +116,12 @@ class Labeller:
             loose = replace(loose, remembers=np.zeros_like(duals.remembers))
         prices = loose.prices(graph)
         few_loads = graph.capacity < MAX_LOAD_LEVELS * graph.lightest < math.inf
-
-        def by_load(direction: int) -> list[Labels]:
-            first = None
-            if graph.has_forks and duals.counts_load and few_loads:
-                first = _kernels.load_bounds(prices, 1 - direction, graph.lightest, self.budget)
-            rough = [] if first is None else [first]
-            return [self._label(graph, prices, direction, ONE_CLOCK, rough, limit)]
-
+        by_load = None
+        if graph.has_forks and duals.counts_load and few_loads:
+            by_load = _kernels.load_bounds(prices, FORWARD, graph.lightest, self._team, self.budget)
+        rough = [] if by_load is None else [by_load]
         try:
-            if self._is_parallel:
-                return self._both(lambda: by_load(FORWARD), lambda: by_load(BACKWARD))
-            behind = by_load(BACKWARD)
+            behind = [self._label(graph, prices, BACKWARD, ONE_CLOCK, rough, limit)]
             return [self._label(graph, prices, FORWARD, ONE_CLOCK, behind, limit)], behind
         except Runaway:
             if loose.remembers is duals.remembers:
@@ -150,15 +134,9 @@ class Labeller:
         return float(np.floor(first + self.middles[mode] * (last - first)))
 
     @property
-    def _is_parallel(self) -> bool:
-        return self.threads > 1 and self._last_work >= THREAD_WORK
-
-    def _both(self, first: Callable[[], T], second: Callable[[], T]) -> tuple[T, T]:
-        if not self._is_parallel:
-            return first(), second()
-        with ThreadPoolExecutor(1) as pool:
-            pending = pool.submit(second)
-            return first(), pending.result()
+    def _team(self) -> int:
+        """The threads for the next pass."""
+        return self.budget.share(self.threads) if self._last_work >= THREAD_WORK else 1
 
     def _label(
         self,
@@ -171,7 +149,9 @@ class Labeller:
         horizon: float = math.inf,
     ) -> Labels:
         cap = int(min(self._cap, self.budget.memory / (40 * prices.stride)))
-        labels = _kernels.label(prices, direction, mode, horizon, bounds, limit, cap, self.budget)
+        labels = _kernels.label(
+            prices, direction, mode, horizon, bounds, limit, cap, self._team, self.budget
+        )
         self.work += labels.work
         if len(path := labels.runaway()):
             raise Runaway(graph, Ragged.of([path]))
