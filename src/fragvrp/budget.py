@@ -3,12 +3,17 @@
 import math
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from typing import TypeVar
 
 import numpy as np
 
 from fragvrp.errors import Stopped
+
+T = TypeVar("T")
+R = TypeVar("R")
 
 
 class Budget:
@@ -30,6 +35,18 @@ class Budget:
             yield
         finally:
             self._tasks.discard(thread)
+
+    def each(self, job: Callable[[T], R], items: Iterable[T], threads: int) -> list[R]:
+        """The job's result for each item, computed side by side as tasks."""
+        if threads == 1:
+            return list(map(job, items))
+
+        def as_task(item: T) -> R:
+            with self.task():
+                return job(item)
+
+        with ThreadPoolExecutor(threads) as pool:
+            return list(pool.map(as_task, items))
 
     def share(self, threads: int) -> int:
         """How many of the run's threads one task may use at present."""

@@ -96,8 +96,7 @@ class Node:
         if depth and run.cutoff > (1 + SEARCH_GAP) * self.generation.value:
             search_short_routes(run, self.generation)
         with run.stage("branching"):
-            threads = 1 if depth else run.settings.threads
-            children = self.brancher.branch(self.generation, run.cutoff, depth, threads)
+            children = self.brancher.branch(self.generation, run.cutoff, depth, run.threads)
         if not children and converge(run, self.generation):
             close_by_ddd(run, self.generation)
         return [
@@ -144,7 +143,7 @@ class Node:
 
     def _search(self, value: float, starts: int) -> None:
         """Many short searches find better solutions than a few long ones."""
-        for _ in range(starts):
+        for _ in range(0, starts, self.run.threads):
             if self.run.cutoff > (1 + SEARCH_GAP) * value:
                 self.run.search(tree.SEARCH_EFFORT, afresh=True)
 

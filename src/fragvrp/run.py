@@ -106,21 +106,30 @@ class Run:
     def search(
         self, effort: float, *, afresh: bool = False, start: Sequence[Route] | None = None
     ) -> None:
-        """Run the heuristic for a multiple of its first effort, by default from the best so far."""
+        """Run the heuristic for a multiple of its first effort, by default from the best so far.
+
+        With threads to spare, each makes a search of its own.
+        """
+        threads = self.threads if effort else 1
         with self.lock:
             seed, best = self.ledger.searches, self.ledger.best
-            self.ledger.searches += 1
-        with self.stage("heuristic"):
+            self.ledger.searches += threads
+        iterations = int(effort * self.rules.search_effort * self.instance.requests)
+
+        def attempt(seed: int) -> None:
             routes = self.rules.search(
                 self.instance,
                 self.budget,
-                iterations=int(effort * self.rules.search_effort * self.instance.requests),
+                iterations=iterations,
                 seed=seed,
                 start=start or (None if afresh or best is None else best.routes),
                 min_vehicles=self.ledger.bound[0],
             )
-        if routes is not None:
-            self.offer(routes)
+            if routes is not None:
+                self.offer(routes)
+
+        with self.stage("heuristic"):
+            self.budget.each(attempt, range(seed, seed + threads), threads)
         self.failed_searches = self.failed_searches + 1 if self.ledger.best is best else 0
         self.budget.check()
 
@@ -141,6 +150,11 @@ class Run:
             graph = replace(graph, arcs=replace(graph.arcs, cost=costs * ledger.scale))
             self.say(f"state graph: {graph.states:,} states, {graph.usable.sum():,} arcs")
         return graph
+
+    @property
+    def threads(self) -> int:
+        """How many the calling task may use at present."""
+        return self.budget.share(self.settings.threads)
 
     @property
     def fleet(self) -> Fleet:

@@ -51,7 +51,7 @@ def search_near(run: Run, generation: ColumnGeneration) -> None:
     """
     graph, (paths, values) = generation.master.graph, generation.master.support
     covers, tries = graph.covers(paths), 2 if generation.exact_work > DEAR_WORK else 1
-    while tries and run.cutoff > (1 + NARROW_GAP) * generation.master.solution.value:
+    while tries > 0 and run.cutoff > (1 + NARROW_GAP) * generation.master.solution.value:
         chance = np.random.default_rng(run.ledger.searches).uniform(0.3, 1, len(values))
         served: set[int] = set()
         start, cutoff = [], run.cutoff
@@ -61,16 +61,16 @@ def search_near(run: Run, generation: ColumnGeneration) -> None:
                 served |= requests
                 start.append(graph.route(paths[index]))
         run.search(1, start=start[: run.fleet.most])
-        tries = 2 if run.cutoff < cutoff else tries - 1
+        tries = 2 if run.cutoff < cutoff else tries - run.threads
 
 
 def search_before_fragments(run: Run, generation: ColumnGeneration) -> None:
     """The last effort at the root, as the size of the network turns on the gap."""
     with run.stage("heuristic"):
         search_leaf(run, generation)
-    for _ in range(SEARCHES):
+    for _ in range(0, SEARCHES, run.threads):
         if run.cutoff - generation.value > 0.25 * run.parameters.psi * run.ledger.scale:
             run.search(10, afresh=True)
-    for _ in range(FLEET_SEARCHES):
+    for _ in range(0, FLEET_SEARCHES, run.threads):
         if not run.has_solution:
             run.search(20, afresh=True)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from concurrent.futures import ThreadPoolExecutor
 
 from fragvrp.arrays import Bools
 from fragvrp.master.generation import ColumnGeneration
@@ -73,11 +72,10 @@ class Brancher:
             child = parent.child(side.of(graph), side.fleet)
             if side.border:
                 child.master.add_border(side.border)
-            with master.budget.task():
-                return child, child.estimate(PRICING_ROUNDS)
+            return child, child.estimate(PRICING_ROUNDS)
 
-        with ThreadPoolExecutor(threads) as pool:
-            tries = list(pool.map(attempt, [s for q in finalists for s in q.sides(graph, fleet)]))
+        both_sides = [side for question in finalists for side in question.sides(graph, fleet)]
+        tries = master.budget.each(attempt, both_sides, threads)
         children, values = [child for child, _ in tries], [value for _, value in tries]
         best = max(range(len(finalists)), key=lambda i: score(values[2 * i : 2 * i + 2]))
         self._wins[finalists[best].kind] += 1

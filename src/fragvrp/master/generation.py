@@ -15,14 +15,13 @@ from fragvrp.master.cuts import separate
 from fragvrp.master.duals import Bound, Fleet, Lens
 from fragvrp.master.master import Master
 from fragvrp.master.neighbourhoods import forbid_cycles
-from fragvrp.master.pricing import EXACT, HASTY, RESOURCES_ONLY, Labeller, Runaway
+from fragvrp.master.pricing import EXACT, HASTY, RESOURCES_ONLY, WORK_PER_ARC, Labeller, Runaway
 from fragvrp.master.stabilisation import Box
 
 ROUTES_PER_ROUND = 100
 MAX_MEMORY = 24  # requests remembered at one vertex
 CHEAP_WORK = 300_000  # pricing this quick needs no rougher kind before it
 CORE_WORK, CORE_ROUTES = 2_000_000, 1000  # dearer pricing than this feeds the core so many routes
-WORK_PER_ARC = 50  # a first guess at exact pricing
 
 
 class ColumnGeneration:

@@ -25,6 +25,7 @@ MAX_LABELS = 200_000_000
 CHEAP_LABELS, CHEAP_FACTOR = 60_000, 8
 CHEAP_LENS = 5_000_000  # work
 THREAD_WORK = 1_000_000  # less than this is not worth a second thread
+WORK_PER_ARC = 50  # a first guess at exact pricing
 
 
 class Runaway(SolverError):
@@ -41,8 +42,7 @@ class Labeller:
     def __init__(self, budget: Budget, threads: int = 1, middle: float = 0.5) -> None:
         self.budget, self.threads = budget, threads
         self.middles = [middle] * 4  # by mode: where the directions meet, as a share of the day
-        self.work = self._last_labels = self._next_lens = 0
-        self._last_work = THREAD_WORK
+        self.work = self._last_work = self._last_labels = self._next_lens = 0
         self._cap = MAX_LABELS
         self._cycles_without_memory = False
 
@@ -59,7 +59,7 @@ class Labeller:
             self._last_labels = len(forward) + len(backward)
         lead = (forward.work - backward.work) / (forward.work + backward.work + 1)
         self.middles[mode] = min(0.95, max(0.05, self.middles[mode] - 0.05 * lead))
-        return _kernels.join(forward, backward, 0.0, count, self._team, self.budget)
+        return _kernels.join(forward, backward, 0.0, count, self._team(graph, 0.0), self.budget)
 
     def twin(self) -> Labeller:
         """One for another thread, starting from what this one has learnt."""
@@ -118,7 +118,8 @@ class Labeller:
         few_loads = graph.capacity < MAX_LOAD_LEVELS * graph.lightest < math.inf
         by_load = None
         if graph.has_forks and duals.counts_load and few_loads:
-            by_load = _kernels.load_bounds(prices, FORWARD, graph.lightest, self._team, self.budget)
+            team = self._team(graph, 0.0)
+            by_load = _kernels.load_bounds(prices, FORWARD, graph.lightest, team, self.budget)
         rough = [] if by_load is None else [by_load]
         try:
             behind = [self._label(graph, prices, BACKWARD, ONE_CLOCK, rough, limit)]
@@ -133,10 +134,10 @@ class Labeller:
         first, last = graph.busy_times
         return float(np.floor(first + self.middles[mode] * (last - first)))
 
-    @property
-    def _team(self) -> int:
-        """The threads for the next pass."""
-        return self.budget.share(self.threads) if self._last_work >= THREAD_WORK else 1
+    def _team(self, graph: StateGraph, limit: float) -> int:
+        """The threads for the next pass. One within a gap takes far more work than pricing does."""
+        work = max(self._last_work, WORK_PER_ARC * len(graph.arcs)) * (CHEAP_FACTOR if limit else 1)
+        return self.budget.share(self.threads) if work >= THREAD_WORK else 1
 
     def _label(
         self,
@@ -149,8 +150,9 @@ class Labeller:
         horizon: float = math.inf,
     ) -> Labels:
         cap = int(min(self._cap, self.budget.memory / (40 * prices.stride)))
+        team = self._team(graph, limit)
         labels = _kernels.label(
-            prices, direction, mode, horizon, bounds, limit, cap, self._team, self.budget
+            prices, direction, mode, horizon, bounds, limit, cap, team, self.budget
         )
         self.work += labels.work
         if len(path := labels.runaway()):
