@@ -69,7 +69,7 @@ def noise(values):
 
 
 def label_cap(real, *arguments):
-    return real(*arguments[:-2], 3, arguments[-1])
+    return real(*arguments[:-3], 3, *arguments[-2:])
 
 
 def fragment_cap(real, *arguments):
