@@ -84,7 +84,7 @@ def test_filters_choose_runs(config, count):
 
 
 def test_a_pattern_can_choose_the_number_of_customers():
-    assert len(select(load_study("vrptw"), {"instances": "R1*-first25"})) == 24
+    assert len(select(load_study("vrptw"), {"instances": "R1*-first25"})) == 36
 
 
 def test_a_filter_that_matches_nothing_is_refused():

@@ -106,17 +106,31 @@ def test_solutions_combines_the_best_solution_and_bound_of_different_runs():
 
 
 def test_the_vrptw_summary_credits_fragments_only_where_nodes_were_kept():
-    def describe(run):
-        if run.case.customers != 100 or run.case.name not in ("R101", "R102", "C101"):
-            return None
-        if run.label == "enumeration":
-            return {"solved": run.case.name == "C101"}
-        return {"seconds": 9, "resourced_nodes": 50 * (run.case.name == "R101")}
+    kept, out = {"nodes": 50, "closed_at_root": False}, {"solved": False}
+    dfc_and_enumeration = {
+        "R101": (kept, out),
+        "R102": (kept | {"seconds": 9}, {}),
+        "R103": (kept, {"seconds": 1.5}),
+        "R104": ({"nodes": 0, "closed_at_root": False}, {"seconds": 9}),
+        "R105": ({"closed_at_root": True}, {}),
+        "R106": (kept | out, out),
+        "R107": (out, out),
+        "R108": (kept, None),
+    }
 
-    helps, other, hurts = table("vrptw_summary", "vrptw", describe).notes[:3]
-    assert (helps[:15], helps[-11:]) == ("Fragments help:", "R101 (100).")
-    assert (other[:27], other[-11:]) == ("Fragments are not the cause", "R102 (100).")
-    assert (hurts[:21], hurts[-11:]) == ("Fragments do not help", "C101 (100).")
+    def describe(run):
+        if run.case.customers != 100 or run.case.name not in dfc_and_enumeration:
+            return None
+        if run.label == "hybrid":
+            return {"solved": run.case.name != "R107"}
+        return dfc_and_enumeration[run.case.name][run.label == "enumeration"]
+
+    helps, hurts, level, idle, neither = table("vrptw_summary", "vrptw", describe).notes[:5]
+    assert helps.startswith("Fragments help") and helps.endswith("on 1: R101 (100).")
+    assert hurts.startswith("Fragments hurt") and hurts.endswith("on 1: R102 (100).")
+    assert level.endswith("on 1: R103 (100).")
+    assert "on 1 instances that end at the root, nor on 1 where" in idle
+    assert "on 2: R106 (100), R107 (100). On 1 of these" in neither and "proves 1 of" in neither
 
 
 def test_figure2_leaves_out_instances_closed_at_the_root():

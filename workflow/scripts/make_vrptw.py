@@ -1,4 +1,4 @@
-"""The VRPTW, instance by instance: hybrid beside route enumeration alone."""
+"""The VRPTW, instance by instance: hybrid and DFC beside route enumeration alone."""
 
 from artifact import cells
 from artifact.building import make
@@ -6,7 +6,7 @@ from artifact.records import Evidence
 from artifact.solutions import best_of
 from artifact.table import Column, Table
 
-LABELS = {"hybrid": "hybrid", "enumeration": "Route enumeration"}
+LABELS = {"hybrid": "hybrid", "DFC": "DFC", "enumeration": "Route enumeration"}
 # Key, heading, digits.
 NETWORK = (
     ("absorbed_share", "Nodes", 2),
@@ -22,6 +22,8 @@ def build(evidence: Evidence) -> Table:
         Column("cost", "Best cost"),
     ]
     for label, group in LABELS.items():
+        if not evidence.outcomes("vrptw", label):
+            continue
         headings = [("root_gap", "Root gap"), *(n[:2] for n in NETWORK), ("seconds", "Time (s)")]
         columns += [Column(f"{key}_{label}", heading, group) for key, heading in headings]
     rows = []
@@ -40,7 +42,7 @@ def build(evidence: Evidence) -> Table:
         "Route enumeration is variant DFC with no limit on MaxIncrease, so that CERE absorbs "
         "every node and the fragments are whole routes.",
         "Root gap is the best cost's relative distance from the run's root bound. The best cost is "
-        "optimal unless both runs are unsolved.",
+        "optimal unless every run is unsolved.",
         "Nodes is the share that CERE absorbs. |W| and |V| are the resourced fragments and nodes "
         "of the last network built. A run that ends at the root has none.",
         *cells.conditions(evidence.outcomes("vrptw")),

@@ -1,7 +1,7 @@
 """The VRPTW by class and size, and where fragments help."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from artifact import cells
 from artifact.building import make
@@ -13,28 +13,33 @@ COLUMNS = (
     Column("group", "Class", text=True),
     Column("customers", "n"),
     Column("optimal_hybrid", "hybrid", "Optimal"),
+    Column("optimal_DFC", "DFC", "Optimal"),
     Column("optimal_enumeration", "enumeration", "Optimal"),
-    Column("both", "instances", "Solved by both"),
-    Column("seconds_hybrid", "hybrid (s)", "Solved by both"),
-    Column("seconds_enumeration", "enumeration (s)", "Solved by both"),
-    Column("ahead_hybrid", "hybrid", "Clearly faster"),
-    Column("ahead_enumeration", "enumeration", "Clearly faster"),
+    Column("both", "instances", "Solved by hybrid and enumeration"),
+    Column("seconds_hybrid", "hybrid (s)", "Solved by hybrid and enumeration"),
+    Column("seconds_enumeration", "enumeration (s)", "Solved by hybrid and enumeration"),
+    Column("ahead_hybrid", "hybrid", "Clearly faster, hybrid or enumeration"),
+    Column("ahead_enumeration", "enumeration", "Clearly faster, hybrid or enumeration"),
+    Column("fragments_help", "DFC", "Clearly faster, DFC or enumeration"),
+    Column("fragments_hurt", "enumeration", "Clearly faster, DFC or enumeration"),
 )
 
-Pair = tuple[Outcome, Outcome]  # hybrid, enumeration
+Runs = Mapping[str, Outcome]  # of one instance, by label
 
 
 def build(evidence: Evidence) -> Table:
-    groups: dict[tuple[str, int | None], list[Pair]] = {}
+    groups: dict[tuple[str, int | None], list[Runs]] = {}
     for case, runs in evidence.by_case("vrptw").items():
         if "hybrid" in runs and "enumeration" in runs:
             solomon = re.fullmatch(r"(R?C?[12])\d\d", case.name)
             key = solomon[1] if solomon else case.name, case.customers
-            groups.setdefault(key, []).append((runs["hybrid"], runs["enumeration"]))
-    rows = [group_row(*key, pairs) for key, pairs in groups.items()]
-    everything = [pair for pairs in groups.values() for pair in pairs]
+            groups.setdefault(key, []).append(runs)
+    rows = [group_row(*key, group) for key, group in groups.items()]
+    everything = [runs for group in groups.values() for runs in group]
     notes = [
         *findings(everything),
+        "DFC and enumeration share their root and differ only in MaxIncrease, so that pair shows "
+        "what fragments are worth. hybrid also branches, and has its own rules for cuts.",
         f"Clearly faster means {CLEARLY} times and a second faster, or the only one to finish. "
         "Mean times are over the instances that both solved.",
         *cells.conditions(evidence.outcomes("vrptw")),
@@ -48,46 +53,54 @@ def ahead(first: Outcome, second: Outcome) -> bool:
     return first.solved and second.ran and second.seconds > slower
 
 
-def group_row(name: str, customers: int | None, pairs: Sequence[Pair]) -> dict[str, str]:
-    both = [pair for pair in pairs if pair[0].solved and pair[1].solved]
+def group_row(name: str, customers: int | None, group: Sequence[Runs]) -> dict[str, str]:
+    def wins(label: str, rival: str) -> str:
+        pairs = [(runs[label], runs[rival]) for runs in group if {label, rival} <= runs.keys()]
+        return str(sum(ahead(*pair) for pair in pairs)) if pairs else ""
+
+    both = [runs for runs in group if runs["hybrid"].solved and runs["enumeration"].solved]
     row = {"group": name, "customers": cells.number(customers), "both": str(len(both))}
-    for side, label in enumerate(("hybrid", "enumeration")):
-        row[f"optimal_{label}"] = cells.solved_count([pair[side] for pair in pairs])
-        row[f"seconds_{label}"] = cells.seconds(cells.mean(pair[side].seconds for pair in both))
-        row[f"ahead_{label}"] = str(sum(ahead(pair[side], pair[1 - side]) for pair in pairs))
+    for label in ("hybrid", "DFC", "enumeration"):
+        row[f"optimal_{label}"] = cells.solved_count([r[label] for r in group if label in r])
+    for label, rival in (("hybrid", "enumeration"), ("enumeration", "hybrid")):
+        row[f"seconds_{label}"] = cells.seconds(cells.mean(runs[label].seconds for runs in both))
+        row[f"ahead_{label}"] = wins(label, rival)
+    row["fragments_help"] = wins("DFC", "enumeration")
+    row["fragments_hurt"] = wins("enumeration", "DFC")
     return row
 
 
-def findings(pairs: Sequence[Pair]) -> list[str]:
-    """Credit a win to fragments only if hybrid's network kept nodes and it did not branch."""
-    places: dict[str, list[str]] = {
-        "Fragments help: hybrid keeps some nodes, does not branch and is clearly faster": [],
-        "Fragments and branching together are clearly faster": [],
-        "Fragments are not the cause: hybrid is clearly faster, but keeps no node": [],
-        "Fragments do not help: enumeration is clearly faster": [],
-        "Neither method finishes": [],
-    }
-    fragments, together, other, enumeration, neither = places.values()
-    level = 0
-    for hybrid, routes in pairs:
-        if not (hybrid.ran and routes.ran):
+def findings(group: Sequence[Runs]) -> list[str]:
+    """Each instance in one note. A difference is laid to fragments only if DFC kept some node."""
+    helps, hurts, level, absorbed, root, both_open = [], [], [], [], [], []
+    for runs in group:
+        if "DFC" not in runs or not (runs["DFC"].ran and runs["enumeration"].ran):
             continue
-        if ahead(hybrid, routes):
-            branched = (hybrid.statistic("branch_nodes") or 0) > 1
-            kept = hybrid.statistic("resourced_nodes")
-            (other if not kept else together if branched else fragments).append(hybrid.case.title)
-        elif ahead(routes, hybrid):
-            enumeration.append(hybrid.case.title)
-        elif hybrid.solved:
-            level += 1
+        dfc, routes = runs["DFC"], runs["enumeration"]
+        if not dfc.solved and not routes.solved:
+            both_open.append(runs)
+        elif dfc.statistic("closed_at_root"):
+            root.append(runs)
+        elif dfc.solved and not dfc.statistic("nodes"):
+            absorbed.append(runs)
         else:
-            neither.append(hybrid.case.title)
-    notes = [
-        f"{place}, on {len(names)}: {cells.listing(names)}."
-        for place, names in places.items()
-        if names
+            (helps if ahead(dfc, routes) else hurts if ahead(routes, dfc) else level).append(runs)
+    at_root = sum(runs["DFC"].statistic("closed_at_root") is None for runs in both_open)
+    rescued = sum(runs["hybrid"].solved for runs in both_open)
+    return [
+        f"Fragments help, as DFC is clearly faster than enumeration, on {named(helps)}.",
+        f"Fragments hurt, as enumeration is clearly faster than DFC, on {named(hurts)}.",
+        f"DFC keeps some nodes, but neither is clearly faster, on {named(level)}.",
+        f"Fragments play no part on {len(root)} instances that end at the root, nor on "
+        f"{len(absorbed)} where DFC's own limit lets CERE absorb every node.",
+        f"Neither DFC nor enumeration finishes on {named(both_open)}. On {at_root} of these the "
+        f"time ends at the root, before any fragment is listed. hybrid proves {rescued} of them.",
     ]
-    return [*notes, f"On {level} instances both finish and neither is clearly faster."]
+
+
+def named(group: Sequence[Runs]) -> str:
+    names = cells.listing(runs["DFC"].case.title for runs in group)
+    return f"{len(group)}: {names}" if group else "none"
 
 
 if __name__ == "__main__":
