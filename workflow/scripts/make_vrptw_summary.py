@@ -72,7 +72,7 @@ def group_row(name: str, customers: int | None, group: Sequence[Runs]) -> dict[s
 
 def findings(group: Sequence[Runs]) -> list[str]:
     """Each instance in one note. A difference is laid to fragments only if DFC kept some node."""
-    helps, hurts, level, absorbed, root, both_open = [], [], [], [], [], []
+    helps, hurts, level, absorbed, root, both_open = (list[Runs]() for _ in range(6))
     for runs in group:
         if "DFC" not in runs or not (runs["DFC"].ran and runs["enumeration"].ran):
             continue
