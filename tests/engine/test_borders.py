@@ -96,10 +96,11 @@ def test_pricing_fl_and_cere_pay_the_tolls_and_keep_each_number_of_entries(probl
 
 
 @pytest.mark.parametrize("problem", PROBLEMS)
-def test_pricing_fl_and_cere_are_exact_with_a_thread_for_each_direction(problem, monkeypatch):
+@pytest.mark.parametrize("threads", [2, 3])
+def test_pricing_fl_and_cere_are_exact_when_threads_share_each_pass(problem, threads, monkeypatch):
     monkeypatch.setattr("fragvrp.master.pricing.THREAD_WORK", 0)
     for found, rng in cases(problem, 30):
-        assert_prices_and_lists(found, found.graph, *tolled(found, rng), threads=2)
+        assert_prices_and_lists(found, found.graph, *tolled(found, rng), threads=threads)
 
 
 @pytest.mark.parametrize("problem", ["tddrp", "vrptw"])

@@ -10,8 +10,10 @@ from fragvrp.master.duals import Bound, Fleet
 from fragvrp.master.pricing import EXACT, Labeller
 
 
+@pytest.mark.parametrize("threads", [1, 2, 5])
 @pytest.mark.parametrize("seed", range(4))
-def test_pricing_and_narrowing_lose_no_route_of_a_long_day(seed):
+def test_pricing_and_narrowing_lose_no_route_of_a_long_day(seed, threads, monkeypatch):
+    monkeypatch.setattr("fragvrp.master.pricing.THREAD_WORK", 0)
     rng = np.random.default_rng(seed)
     travel = rng.integers(1, 40, (8, 8))
     np.fill_diagonal(travel, 0)
@@ -24,10 +26,10 @@ def test_pricing_and_narrowing_lose_no_route_of_a_long_day(seed):
     reduced = reduced_costs(found, duals, limited=True)
     assert reduced.min() < 0
     for middle in (0.05, 0.5, 0.95):
-        costs = Labeller(Budget(), middle=middle).price(found.graph, duals, EXACT, 1)[1]
+        costs = Labeller(Budget(), threads, middle=middle).price(found.graph, duals, EXACT, 1)[1]
         assert costs == pytest.approx([reduced.min()])
 
     bound = Bound.on_cost(duals, reduced.min(), Fleet(1, 1))
     for gap in np.quantile(reduced - reduced.min(), [0.01, 0.3]):
-        lens = Labeller(Budget()).lens(found.graph, bound, bound.value + gap)
+        lens = Labeller(Budget(), threads).lens(found.graph, bound, bound.value + gap)
         assert found.held_by(lens.narrowed_graph())[reduced <= reduced.min() + gap].all()

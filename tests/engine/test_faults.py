@@ -162,6 +162,26 @@ def test_a_fault_in_any_stage_leads_to_no_false_claim(fault, scenario):
         assert result.reason != "time limit"
 
 
+@pytest.mark.parametrize("fault", ["LP error", "NaN duals", "label cap", "no memory"])
+def test_a_fault_in_one_of_two_threads_leads_to_no_false_claim(fault):
+    """Threads call in no fixed order, so the fault strikes at ever later calls until it misses."""
+    owner, name, strike, _ = FAULTS[fault]
+    real, (instance, options) = getattr(owner, name), SCENARIOS["branching"]
+    for unlucky in (int(1.5**power) - 1 for power in itertools.count(1)):
+        calls = itertools.count()
+
+        def faulty(*arguments, unlucky=unlucky, calls=calls):
+            return strike(real, *arguments) if next(calls) == unlucky else real(*arguments)
+
+        with patch.object(owner, name, faulty):
+            result = solve(instance, threads=2, tunings=["parallel labels"], **options)
+        assert false_claim(instance, result, optimum(instance)) is None, f"at call {unlucky}"
+        assert result.reason != "time limit"
+        if next(calls) <= unlucky:
+            break
+    assert unlucky > 0 and is_proof(result)
+
+
 @pytest.mark.parametrize("fault", ["LP error", "NaN duals", "label cap", "MIP crash"])
 def test_a_fault_that_lasts_ends_in_the_heuristics_solution_and_a_reason(fault):
     owner, name, strike, _ = FAULTS[fault]
