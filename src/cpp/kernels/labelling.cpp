@@ -13,6 +13,7 @@ namespace {
 constexpr int kBuckets = 400;
 constexpr int kShardsPerThread = 8, kMaxShards = 64, kPiecesPerThread = 32;
 constexpr int kOffersPerLabel = 6;  // in memory
+constexpr int kUntold = 1024;       // offers that a thread may hold before the others learn of them
 constexpr int kPadding = 8;         // words that keep two threads off one line of cache
 constexpr size_t kShortList = 48;
 constexpr size_t kFirstThinning = 24;  // labels of one state
@@ -100,10 +101,11 @@ class Labelling {
     size_t first, last;  // of its fresh labels
   };
   struct alignas(64) Worker {
-    std::vector<std::vector<Candidate>> offers;               // by bucket, then shard
-    std::vector<Word> scratch;                                // two labels
-    size_t place = 0;                                         // where `dominated` left off
-    int64_t work = 0, settled = 0, waiting = 0, offered = 0;  // the last in this round
+    std::vector<std::vector<Candidate>> offers;  // by bucket, then shard
+    std::vector<Word> scratch;                   // two labels
+    size_t place = 0;                            // where `dominated` left off
+    int64_t work = 0;
+    int64_t untold = 0;  // its part of `held_` that it has yet to add
   };
 
   int shard_of(int state_or_id) const { return state_or_id & ((1 << shard_bits_) - 1); }
@@ -125,17 +127,10 @@ class Labelling {
   }
 
   Labels finish() {
-    size_t most = 0;
     for (Shard& shard : shards_) {
       shard.labels = std::vector<Word>();
-      most = std::max(most, shard.links.size());
       result_.size += shard.links.size();
-    }
-    result_.links.resize(most << shard_bits_);
-    for (size_t shard = 0; shard < shards_.size(); ++shard) {
-      const auto links = std::move(shards_[shard].links);
-      for (size_t at = 0; at < links.size(); ++at)
-        result_.links[at << shard_bits_ | shard] = links[at];
+      result_.links.push_back(std::move(shard.links));
     }
     for (const Worker& worker : workers_) result_.work += worker.work;
     result_.soonest.assign(soonest_.begin(), soonest_.end());
@@ -250,7 +245,6 @@ class Labelling {
       batch.insert(batch.end(), offers.begin(), offers.end());
       offers = std::vector<Candidate>();
     }
-    worker.waiting -= batch.size();
     std::ranges::sort(batch, {}, [](const Candidate& c) { return std::pair(c.key, c.time); });
     Word* label = worker.scratch.data();
     for (const Candidate& candidate : batch) {
@@ -263,12 +257,22 @@ class Labelling {
       if (dominated(worker, step.to, label)) continue;
       const int visits = home.links[at].visits + step.requests;
       settle(step.to, label, worker.place, {candidate.parent, step.arc, visits});
-      ++worker.settled;
+      hold(worker, kOffersPerLabel);
       if (visits > 2 * graph_.requests + 8) {
         runaway_ = label[kId].bits;
         return;
       }
     }
+    hold(worker, -int64_t(batch.size()));
+  }
+
+  // Counts the memory taken or given back, in offers.
+  void hold(Worker& worker, int64_t offers) {
+    worker.untold += offers;
+    if (std::abs(worker.untold) >= kUntold) held_ += std::exchange(worker.untold, 0);
+    if ((held_.load(std::memory_order_relaxed) + worker.untold) / kOffersPerLabel >=
+        pass_.max_labels)
+      throw Overflow("too many labels");
   }
 
   void settle(int state, Word* label, size_t place, Labels::Link link) {
@@ -296,11 +300,6 @@ class Labelling {
 
   // A few states may have most of the labels, so threads take these in pieces smaller than shards.
   void extend_fresh() {
-    held_ = 0;
-    for (Worker& worker : workers_) {
-      worker.waiting += std::exchange(worker.offered, 0);
-      held_ += worker.settled + worker.waiting / kOffersPerLabel;
-    }
     size_t count = 0;
     for (const Shard& shard : shards_) count += shard.fresh_links.size();
     const size_t size = 1 + count / (kPiecesPerThread * team_.size());
@@ -325,8 +324,6 @@ class Labelling {
 
   void offer_steps(Worker& worker, int state, const Word* label) {
     stop_.poll();
-    if (held_ + worker.offered * team_.size() / kOffersPerLabel >= pass_.max_labels)
-      throw Overflow("too many labels");
     const Resources used = resources(label);
     if (pass_.bounds.empty()) {
       for (const Step& step : graph_.steps(direction, state)) {
@@ -364,7 +361,7 @@ class Labelling {
         std::min<int64_t>(kBuckets - 1, int64_t(used.time - start_) / int64_t(width_));
     worker.offers[bucket << shard_bits_ | shard_of(step.to)].push_back(
         {uint64_t(step.to) << 32 | rank, float(used.time), int32_t(label[kId].bits), &step});
-    ++worker.offered;
+    hold(worker, 1);
   }
 
   const Prices& prices_;
@@ -381,8 +378,8 @@ class Labelling {
   std::vector<std::atomic<double>> soonest_;
   std::vector<Word> closed_;
   double start_, width_;
-  int64_t held_ = 0;  // labels, and offers by their share of one, before this round's offers
-  std::atomic<int> runaway_ = -1;  // a label's id
+  std::atomic<int> runaway_ = -1;              // a label's id
+  alignas(64) std::atomic<int64_t> held_ = 0;  // offers, and labels as so many offers
 };
 
 }  // namespace

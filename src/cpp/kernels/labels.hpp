@@ -53,7 +53,8 @@ class Labels {
   double least_cost(int state) const { return least_cost_[state]; }
   // Appends the arcs of a label's path, from its state back to its depot.
   void trace(int id, std::vector<int32_t>& arcs) const {
-    for (; links[id].parent >= 0; id = links[id].parent) arcs.push_back(links[id].arc);
+    const auto link = [&](int of) { return links[of % links.size()][of / links.size()]; };
+    for (Link last = link(id); last.parent >= 0; last = link(last.parent)) arcs.push_back(last.arc);
   }
 
   struct Link {
@@ -61,10 +62,10 @@ class Labels {
   };
   const Prices& prices;
   const int direction;
-  const double horizon;     // no label is later than this
-  double spare;             // as the graph's, or infinite if these labels are blind to that rule
-  std::vector<Link> links;  // by id
-  int64_t size = 0;         // of labels
+  const double horizon;  // no label is later than this
+  double spare;          // as the graph's, or infinite if these labels are blind to that rule
+  std::vector<std::vector<Link>> links;  // ids go round these lists in turn
+  int64_t size = 0;                      // of labels
   // For each arc, the least time after it of a label that the bounds can complete, or infinity.
   std::vector<double> soonest;
   int64_t work = 0;              // extensions and comparisons: a clock that repeats exactly

@@ -1,7 +1,7 @@
 #include "team.hpp"
 
 #include <cstdint>
-#include <system_error>
+#include <exception>
 #include <utility>
 
 namespace fragvrp {
@@ -10,7 +10,7 @@ Team::Team(int size) : shares_(size) {
   helpers_.reserve(size - 1);
   try {
     for (int worker = 1; worker < size; ++worker) helpers_.emplace_back(&Team::help, this, worker);
-  } catch (const std::system_error&) {  // the others take the shares of threads that cannot start
+  } catch (const std::exception&) {  // the others take the shares of threads that cannot start
   }
 }
 
