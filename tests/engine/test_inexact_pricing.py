@@ -97,7 +97,11 @@ def test_a_run_misled_by_ignoring_load_equals_brute_force(variant):
 @pytest.mark.parametrize("problem", PROBLEMS)
 @pytest.mark.parametrize(
     ("step", "tuning"),
-    [("priced hastily", "rough pricing"), ("stopped pricing early", "early stop")],
+    [
+        ("priced hastily", "rough pricing"),
+        ("stopped pricing early", "early stop"),
+        ("smoothed the duals", "smoothing"),
+    ],
 )
 def test_hybrid_equals_brute_force_when_it_saves_on_pricing(problem, step, tuning):
     assert_proves_by(step, fractional_instances(problem, 6), tunings=[tuning])

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -16,9 +17,10 @@ from fragvrp.master.duals import Bound, Fleet, Lens
 from fragvrp.master.master import Master
 from fragvrp.master.neighbourhoods import forbid_cycles
 from fragvrp.master.pricing import EXACT, HASTY, RESOURCES_ONLY, WORK_PER_ARC, Labeller, Runaway
-from fragvrp.master.stabilisation import Box
+from fragvrp.master.stabilisation import Box, Smoother
 
 ROUTES_PER_ROUND = 100
+FEW_ROUTES = 10  # at smoothed duals, fewer than this call for a dearer kind of pricing too
 MAX_MEMORY = 24  # requests remembered at one vertex
 CHEAP_WORK = 300_000  # pricing this quick needs no rougher kind before it
 CORE_WORK, CORE_ROUTES = 2_000_000, 1000  # dearer pricing than this feeds the core so many routes
@@ -60,11 +62,16 @@ class ColumnGeneration:
         master = self.master
         master.confine(*self.box.sides)
         self.hope = -math.inf
+        smoother = Smoother()
         while not enough():
             if len(master.paths) > 3 * (rows := len(master.solution.duals)) + 300:
                 master.trim(2 * rows + 50)
             modes = self._modes()
-            if not self._iterate(modes if exact else modes[:-1] or modes):
+            modes = modes if exact else modes[:-1] or modes
+            point = smoother.point(master.solution.duals)
+            if point is not None and self._price_smoothed(point, modes):
+                continue
+            if not self._iterate(modes):
                 break
         self.box = self.box.settled()
 
@@ -83,7 +90,7 @@ class ColumnGeneration:
             return [EXACT]  # the completion bounds take most of the time
         modes = [EXACT]
         for mode in (HASTY, RESOURCES_ONLY) if len(master.cuts) else (RESOURCES_ONLY,):
-            dearer = work[modes[0]]
+            dearer = work[modes[0]] if self.bound else 0  # far from the optimum it may be any size
             if not dearer or dearer > max(CHEAP_WORK, 2 * work[mode]):
                 modes.insert(0, mode)
         return modes
@@ -111,6 +118,20 @@ class ColumnGeneration:
                 return True
         self.box = self.box.after(point, value + 1e-9, stuck=False)
         return False
+
+    def _price_smoothed(self, point: Floats, modes: Sequence[int]) -> bool:
+        """Whether pricing at duals other than the master's own gave the master a better route."""
+        total = 0
+        with suppress(Runaway):  # a cycle is forbidden only if the master's own duals meet it
+            for mode in modes:
+                if total < FEW_ROUTES and self.work[mode] > CORE_WORK:
+                    total += self._price_core(point, mode)
+                if total < FEW_ROUTES:
+                    added, value = self._price(point, mode)
+                    total += added
+                    if mode == modes[-1]:
+                        self.hope = max(self.hope, value)
+        return total > 0
 
     def _price_core(self, point: Floats, mode: int) -> int:
         master = self.master

@@ -1,4 +1,4 @@
-"""Dual stabilisation by the box step method.
+"""Dual stabilisation by the box step method, and by smoothing where that is not enough.
 
 The duals are kept in a box around the best point so far. Labelling is cheap near the optimal duals
 and very dear far from them, so this saves more than iterations. The box only guides the search:
@@ -17,6 +17,8 @@ from fragvrp.errors import SolverError
 
 FIRST_WIDTH, LATER_WIDTH = 0.2, 0.07  # as shares of a typical dual
 MAX_GROWTH = 1e12
+PATIENCE = 50  # rounds of pricing in one solve, before smoothing begins
+SMOOTHING = 0.9  # the weight of the earlier duals
 
 
 @dataclass(frozen=True)
@@ -48,3 +50,22 @@ class Box:
     def settled(self) -> Box:
         """The box for the next solve, which starts from an optimum."""
         return replace(self, width=LATER_WIDTH)
+
+
+class Smoother:
+    """A moving average of the master's duals (Neame's rule).
+
+    With long routes the master is so degenerate that its duals jump between the corners of the box
+    for thousands of rounds. Their average has the same signs, so it too gives a valid bound.
+    """
+
+    def __init__(self) -> None:
+        self.mean: Floats | None = None
+        self.rounds = 0
+
+    def point(self, duals: Floats) -> Floats | None:
+        """Take one round's duals. Returns where to price first, unless the solve is still young."""
+        earlier = duals if self.mean is None else self.mean
+        self.mean = SMOOTHING * earlier + (1 - SMOOTHING) * duals
+        self.rounds += 1
+        return self.mean if self.rounds > PATIENCE else None
