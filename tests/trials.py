@@ -62,7 +62,7 @@ TUNINGS = {
     "no pairs": {"pool.CANDIDATES": 0},
     "rough pricing": {"master.generation.CHEAP_WORK": 0},
     "core pricing": {"master.generation.CORE_WORK": 0, "master.core.MAX_SHARE": 1},
-    "smoothing": {"master.stabilisation.PATIENCE": 0},
+    "smoothing": {"master.stabilisation.PATIENCE": 0, "master.stabilisation.SMOOTHING": 0.3},
     "early stop": {"hybrid.NEAR": 100},
     "overloads": {"root.ROOMY": math.inf},
     "tight fleet": {"root.TIGHT_FLEET": math.inf},
