@@ -23,6 +23,8 @@ experiments:
     runs:
       hybrid:
         variant: hybrid
+      DFC:
+        variant: DFC
       enumeration:
         variant: DFC
         max_increase: .inf
