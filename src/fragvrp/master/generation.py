@@ -63,12 +63,13 @@ class ColumnGeneration:
         master.confine(*self.box.sides)
         self.hope = -math.inf
         smoother = Smoother()
+        smooths = not master.graph.has_forks  # there a second pricing costs more than it saves
         while not enough():
             if len(master.paths) > 3 * (rows := len(master.solution.duals)) + 300:
                 master.trim(2 * rows + 50)
             modes = self._modes()
             modes = modes if exact else modes[:-1] or modes
-            point = smoother.point(master.solution.duals)
+            point = smoother.point(master.solution.duals) if smooths else None
             if point is not None and self._price_smoothed(point, modes):
                 continue
             if not self._iterate(modes):
