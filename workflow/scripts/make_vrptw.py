@@ -45,6 +45,8 @@ def build(evidence: Evidence) -> Table:
         "optimal unless every run is unsolved.",
         "Nodes is the share that CERE absorbs. |W| and |V| are the resourced fragments and nodes "
         "of the last network built. A run that ends at the root has none.",
+        "hybrid solves a network only if CERE absorbs every node. Its columns show its last try at "
+        "the root; where Nodes is below 1, it branched instead.",
         *cells.conditions(evidence.outcomes("vrptw")),
     ]
     return Table(evidence.study.name, "The VRPTW by instance", columns, rows, notes)
