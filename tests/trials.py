@@ -42,9 +42,9 @@ def _border_first(node, _count, _rival, split=PoolNode._split_border):
     return split(node, 3, -1.0)
 
 
-def _forgetting_failures(node, strengthen=hybrid.Node._strengthen):
+def _forgetting_failures(node, searches, strengthen=hybrid.Node._strengthen):
     node.too_wide = math.inf
-    return strengthen(node)
+    return strengthen(node, searches)
 
 
 # Changes to the solver's thresholds that take a small instance down the paths of a large one.

@@ -8,9 +8,11 @@ from __future__ import annotations
 import itertools
 import math
 from collections.abc import Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass, field, replace
 
 from fragvrp import tree
+from fragvrp.background import Background, background
 from fragvrp.errors import TooLarge
 from fragvrp.leaf import close_by_ddd, leaf_size, pool_of
 from fragvrp.master.branching import Brancher
@@ -80,7 +82,8 @@ class Node:
         with run.stage("column_generation"):
             if first:
                 run.count("branch_nodes", min(1, self.depth))
-                leaf = self._strengthen()
+                with nullcontext() if self.depth else background(run) as searches:
+                    leaf = self._strengthen(searches)
             elif self.strengthened_for != run.cutoff:
                 leaf = self._try_leaf(generation.master.solution.value, last=True)
         if leaf != []:
@@ -104,7 +107,7 @@ class Node:
             for child in children
         ]
 
-    def _strengthen(self) -> list[tree.Open] | None:
+    def _strengthen(self, searches: Background | None) -> list[tree.Open] | None:
         """Add cuts while they pay, trying for a leaf as the gap narrows. Returns as `_try_leaf`."""
         run, generation, below = self.run, self.generation, self.depth > 0
         limit = math.inf if run.settings.cut_rounds is None else run.settings.cut_rounds
@@ -130,14 +133,18 @@ class Node:
                 break
             if not below and rounds:
                 wide = rounds == 3 and run.cutoff > (1 + 2 * SEARCH_GAP) * value
-                self._search(value, int(wide or worth))
+                if searches is None:
+                    self._search(value, int(wide or worth))
+                elif (wide or worth or rounds == 1) and run.cutoff > (1 + SEARCH_GAP) * value:
+                    searches.start(tree.SEARCH_EFFORT)
             if not add_cuts(run, generation, CUTS_PER_ROUND[below]):
                 break
         leaf = self._try_leaf(value, last=True)
         if not below:
             note_root(run, generation, rounds)
             if leaf is None:
-                self._search(value, 1 + (rounds > 2))
+                if not (searches and searches.finish()):
+                    self._search(value, 1 + (rounds > 2))
                 leaf = self._try_leaf(value, last=True)
         return leaf
 

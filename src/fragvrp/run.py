@@ -104,11 +104,17 @@ class Run:
         return len(solution.routes) if self.rules.fewest_vehicles_first else 0, solution.cost
 
     def search(
-        self, effort: float, *, afresh: bool = False, start: Sequence[Route] | None = None
+        self,
+        effort: float,
+        *,
+        afresh: bool = False,
+        start: Sequence[Route] | None = None,
+        until: Budget | None = None,
     ) -> None:
         """Run the heuristic for a multiple of its first effort, by default from the best so far.
 
-        With threads to spare, each makes a search of its own.
+        With threads to spare, each makes a search of its own. `until` replaces the run's budget as
+        the signal to stop.
         """
         threads = self.threads if effort else 1
         with self.lock:
@@ -119,7 +125,7 @@ class Run:
         def attempt(seed: int) -> None:
             routes = self.rules.search(
                 self.instance,
-                self.budget,
+                until or self.budget,
                 iterations=iterations,
                 seed=seed,
                 start=start or (None if afresh or best is None else best.routes),

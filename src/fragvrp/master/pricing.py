@@ -24,7 +24,7 @@ EXACT, RESOURCES_ONLY, ONE_CLOCK, HASTY = range(4)
 MAX_LABELS = 200_000_000
 CHEAP_LABELS, CHEAP_FACTOR = 60_000, 8
 CHEAP_LENS = 5_000_000  # work
-THREAD_WORK = 1_000_000  # less than this is not worth a second thread
+THREAD_WORK = 100_000  # less than this is not worth a second thread
 WORK_PER_ARC = 50  # a first guess at exact pricing
 
 
