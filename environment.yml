@@ -19,6 +19,7 @@ dependencies:
       - highspy>=1.16.1
       - psutil>=5.9
       - rich>=13
+      - threadpoolctl>=3.5
       - vrplib>=2.0
       - pyscipopt>=6.0
       - gurobipy>=11

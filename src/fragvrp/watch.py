@@ -13,6 +13,7 @@ from typing import TypeVar
 
 import psutil
 
+from fragvrp import blas
 from fragvrp.budget import Budget
 from fragvrp.errors import Stopped
 from fragvrp.run import Run
@@ -67,7 +68,7 @@ def supervise(run: Run, work: Callable[[], T]) -> T | None:
 
     began, cpu, process = time.perf_counter(), time.process_time(), psutil.Process()
     worker = threading.Thread(target=guarded, name="fragvrp")
-    with _signals_stop(budget):
+    with _signals_stop(budget), blas.single_threaded():
         worker.start()
         give_up = math.inf
         while worker.is_alive() and time.perf_counter() < give_up:

@@ -1,0 +1,33 @@
+"""A run holds BLAS to one thread, and gives the caller's setting back."""
+
+from random_instances import fractional_instance
+from threadpoolctl import threadpool_info, threadpool_limits
+from trials import solve, watching_stages
+
+from fragvrp import blas
+
+
+def threads():
+    """Of the libraries that NumPy and SciPy bring."""
+    return {pool["num_threads"] for pool in threadpool_info() if "scipy" in pool["prefix"]}
+
+
+def test_a_run_has_one_blas_thread_and_restores_the_callers():
+    seen = set()
+    with threadpool_limits(2, "blas"), watching_stages(lambda *_: seen.update(threads())):
+        before = threads()
+        solve(fractional_instance("vrptw", 0, 3))
+        assert seen <= {1} and bool(seen) == bool(before)
+        assert threads() == before
+
+
+def test_the_last_of_overlapping_runs_lifts_the_limit():
+    first, second = blas.single_threaded(), blas.single_threaded()
+    with threadpool_limits(2, "blas"):
+        before = threads()
+        first.__enter__()
+        second.__enter__()
+        first.__exit__(None, None, None)
+        assert threads() <= {1}
+        second.__exit__(None, None, None)
+        assert threads() == before
