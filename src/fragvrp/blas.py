@@ -6,11 +6,9 @@ Our products are too small to gain from more, and its idle threads spin on the s
 import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from functools import cache
 
-from threadpoolctl import ThreadpoolController
+from threadpoolctl import threadpool_limits
 
-_controller = cache(ThreadpoolController)
 _lock = threading.Lock()
 _limit = ExitStack()
 _runs = 0
@@ -22,7 +20,7 @@ def single_threaded() -> Iterator[None]:
     global _runs
     with _lock:
         if not _runs:
-            _limit.enter_context(_controller().limit(limits=1, user_api="blas"))
+            _limit.enter_context(threadpool_limits(1, "blas"))
         _runs += 1
     try:
         yield

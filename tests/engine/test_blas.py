@@ -8,8 +8,8 @@ from fragvrp import blas
 
 
 def threads():
-    """Of the libraries that NumPy and SciPy bring."""
-    return {pool["num_threads"] for pool in threadpool_info() if "scipy" in pool["prefix"]}
+    """Of NumPy's own library, which is absent where NumPy uses the system's."""
+    return {pool["num_threads"] for pool in threadpool_info() if "numpy.libs" in pool["filepath"]}
 
 
 def test_a_run_has_one_blas_thread_and_restores_the_callers():
