@@ -43,6 +43,47 @@ def test_fl_is_judged_by_the_networks_of_solved_runs(with_fl, expected):
     assert verdict("fl_shrinks", describe) == expected
 
 
+def test_the_networks_of_unsolved_runs_are_shown_and_decide_nothing():
+    def describe(run):
+        size = 10 if "F" in run.label else 100
+        return {
+            "solved": run.case.name == "AA30",
+            "resourced_nodes": 5,
+            "resourced_fragments": size,
+        }
+
+    found = row(make_claims.build(evidence("overnight", describe)), key="fl_shrinks")
+    assert found["verdict"] == "not decided"
+    assert "median BF 10, B 100 on 40, of which both solve 1" in found["ours"]
+
+
+@pytest.mark.parametrize(("varied", "expected"), [("D", "holds"), ("B", "does not hold")])
+def test_the_spread_of_networks_is_compared_between_twins(varied, expected):
+    def describe(run):
+        large = run.label.startswith(varied) and run.case.name < "CC"
+        return {"resourced_nodes": 1000 if large else 10}
+
+    assert verdict("ddd_varies_more", describe) == expected
+
+
+@pytest.mark.parametrize(
+    ("leader", "seconds", "expected"),
+    [
+        ("D", 39, "holds"),
+        ("D", 41, "not decided"),
+        ("BF", 39, "does not hold"),
+        ("BF", 41, "not decided"),
+    ],
+)
+def test_a_lead_won_just_before_the_limit_decides_nothing(leader, seconds, expected):
+    def describe(run):
+        if run.case.name != "DD75":
+            return {"seconds": 1}
+        return {"seconds": seconds} if run.label == leader else {"solved": False}
+
+    assert verdict("d_beats_bf", describe) == expected
+
+
 def test_one_instance_refutes_that_the_fleet_bound_is_always_attained():
     def only_one(run):
         return {"fleet_bound": 3, "vehicles": 4} if run.case.name == "20-centre-random-1" else None

@@ -37,8 +37,11 @@ def build(evidence: Evidence) -> Table:
         "too early leave a claim not decided under these limits.",
         "Ours is variant DFC unless another is named. Thresholds in brackets are ours.",
         "One variant outperforms another if it solves more instances within this study's limit, "
-        "or as many in a tenth less time. Networks are compared on the instances, not closed at "
-        "the root, that both variants solve.",
+        "or as many in a tenth less time. A lead is within the noise if it would vanish were the "
+        "leader's runs half as long again.",
+        "Networks are compared on the instances, not closed at the root, that both variants solve. "
+        "With fewer than three of those, the figures include unsolved runs, whose networks are not "
+        "final, and decide nothing.",
         f"Claims that rest on times depend on the machine. {published.OTHER_PROCESSOR}",
     ]
     return Table(evidence.study.name, "The paper's claims", COLUMNS, rows, notes)

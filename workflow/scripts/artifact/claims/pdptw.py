@@ -1,105 +1,28 @@
 """Section 4: the six variants and the hard Ropke instances."""
 
-import math
 from functools import partial
-from statistics import fmean, median, pstdev
+from statistics import fmean, median
 
 from artifact import cells, published
-from artifact.claims.verdict import NO_RECORDS, Claim, Finding, all_of, covers, papers_cases
+from artifact.claims.comparisons import (
+    MEAN,
+    SPREAD,
+    TWINS,
+    TWINS_REVERSED,
+    WITH_CERE,
+    WITH_FL,
+    WITHOUT_CERE,
+    outperforms,
+    plain_wins_when_easy,
+    smaller,
+)
+from artifact.claims.verdict import NO_RECORDS, Claim, Finding, covers, papers_cases
 from artifact.records import Evidence, Outcome
 from artifact.solutions import Best, best_by_case
 from artifact.study import Case
-from artifact.variants import VARIANTS, open_at_root
+from artifact.variants import VARIANTS
 
-Pairs = tuple[tuple[str, str], ...]
-
-TWINS: Pairs = (("D", "B"), ("DF", "BF"), ("DFC", "BFC"))
-WITH_FL: Pairs = (("BF", "B"), ("DF", "D"))
-WITH_CERE: Pairs = (("BFC", "BF"), ("DFC", "DF"))
-WITHOUT_CERE: Pairs = tuple((second, first) for first, second in WITH_CERE)
 DD60 = Case("ropke", "DD60")
-FEWEST = 3  # instances on which two variants' networks may be compared
-TIE = 1.1  # total times within this factor are level
-
-
-def all_run(evidence: Evidence, *variants: str) -> bool:
-    return covers("figures", *(evidence.outcomes("figures", variant) for variant in variants))
-
-
-def final_values(evidence: Evidence, statistic: str, pair: tuple[str, str]) -> list[list[float]]:
-    """For each of the two variants, the statistic on the open instances that both solved."""
-    both = [
-        runs for runs in open_at_root(evidence) if all(v in runs and runs[v].solved for v in pair)
-    ]
-    return [[runs[variant].statistic(statistic) or 0 for runs in both] for variant in pair]
-
-
-def smaller(statistic: str, pairs: Pairs, evidence: Evidence, *, by_mean: bool = False) -> Finding:
-    def compare(pair: tuple[str, str]) -> Finding:
-        values = final_values(evidence, statistic, pair)
-        if (count := len(values[0])) < FEWEST:
-            return Finding(f"{' and '.join(pair)} both solve {count} open instances")
-        first, second = (fmean(side) if by_mean else median(side) for side in values)
-        name, digits = ("mean", 1) if by_mean else ("median", 0)
-        ours = f"{name} {pair[0]} {first:.{digits}f}, {pair[1]} {second:.{digits}f} on {count}"
-        return Finding(ours, None if first == second else first < second, all_run(evidence, *pair))
-
-    return all_of([compare(pair) for pair in pairs])
-
-
-def ddd_varies_more(evidence: Evidence) -> Finding:
-    def compare(pair: tuple[str, str]) -> Finding:
-        sizes = final_values(evidence, "resourced_nodes", pair)
-        if len(sizes[0]) < FEWEST:
-            return Finding(f"{' and '.join(pair)} both solve {len(sizes[0])} open instances")
-        first, second = (pstdev(math.log10(1 + size) for size in side) for side in sizes)
-        ours = f"{pair[0]} {first:.2f}, {pair[1]} {second:.2f}"
-        return Finding(ours, first > second, all_run(evidence, *pair))
-
-    return all_of([compare(pair) for pair in TWINS])
-
-
-def outperforms(pairs: Pairs, evidence: Evidence) -> Finding:
-    """More instances solved within the study's limit, or as many in less time."""
-
-    def compare(pair: tuple[str, str]) -> Finding:
-        both = [
-            runs
-            for runs in evidence.by_case("figures").values()
-            if all(v in runs and runs[v].ran for v in pair)
-        ]
-        first, second = ([runs[v].seconds for runs in both if runs[v].solved] for v in pair)
-        if not first and not second:
-            return NO_RECORDS
-        ours = f"{pair[0]} solves {len(first)}, {pair[1]} {len(second)}"
-        agrees: bool | None = len(first) > len(second)
-        if len(first) == len(second):
-            ours += f" ({sum(first):.1f} s against {sum(second):.1f} s)"
-            level = max(sum(first), sum(second)) < TIE * min(sum(first), sum(second))
-            agrees = None if level else sum(first) < sum(second)
-        return Finding(ours, agrees, all_run(evidence, *pair))
-
-    return all_of([compare(pair) for pair in pairs])
-
-
-def plain_wins_when_easy(evidence: Evidence) -> Finding:
-    def compare(with_fl: str, plain: str) -> Finding:
-        count = max(1, len(evidence.by_case("figures")) // 4)
-        times = [
-            sorted(outcome.seconds for outcome in evidence.outcomes("figures", variant))[
-                count - 1 :
-            ]
-            for variant in (plain, with_fl)
-        ]
-        if not all(times) or math.isinf(min(times[0][0], times[1][0])):
-            return NO_RECORDS
-        first, second = (
-            f"{t[0]:.2f} s" if math.isfinite(t[0]) else "over the limit" for t in times
-        )
-        ours = f"{plain} {first}, {with_fl} {second}"
-        return Finding(ours, times[0][0] < times[1][0], all_run(evidence, plain, with_fl))
-
-    return all_of([compare(*pair) for pair in WITH_FL])
 
 
 def best_solutions(evidence: Evidence) -> dict[Case, Best]:
@@ -229,7 +152,7 @@ ON_ANY_MACHINE = (
         "ddd_varies_more",
         "The number of timed nodes varies more under DDD (standard deviation of its logarithm)",
         "Figure 2",
-        ddd_varies_more,
+        partial(smaller, "resourced_nodes", TWINS_REVERSED, summary=SPREAD),
     ),
     Claim(
         "fl_shrinks",
@@ -253,7 +176,7 @@ ON_ANY_MACHINE = (
         "cere_fewer_cuts",
         "BFC needs fewer feasibility cuts than BF",
         "no figure",
-        partial(smaller, "lazy_cuts", (("BFC", "BF"),), by_mean=True),
+        partial(smaller, "lazy_cuts", (("BFC", "BF"),), summary=MEAN),
     ),
     Claim(
         "dd60_optimum",
