@@ -94,7 +94,7 @@ def hard_is_higher(measure: Measure, digits: int, higher: bool, evidence: Eviden
     if first is None or second is None:
         return NO_RECORDS
     ours = f"{cells.number(first, digits)} against {cells.number(second, digits)}"
-    ours += f", with {cells.solved_count(harder)} solved"
+    ours += f"; solved {cells.solved_count(harder)}"
     if not (mostly_solved(harder) and mostly_solved(sources)):
         return Finding(ours)
     return Finding(ours, first > second if higher else first < second, covers("table5", harder))
