@@ -2,6 +2,7 @@ import pytest
 from made_up import evidence, row
 
 import make_claims
+from artifact.implied import implied_optima
 
 RANK = {"B": 6, "BF": 5, "D": 4, "DF": 3, "BFC": 2, "DFC": 1}
 
@@ -140,3 +141,28 @@ def test_the_drone_flags_are_settled_by_the_optima_that_table5_implies(
         return {"cost": implied[run.case.name.split("-")[3]] + shift, "solved": solved}
 
     assert verdict("flags_are_dropped", describe) == expected
+
+
+def test_table5_implies_a_range_wherever_its_first_guess_came_from_psi():
+    implied = implied_optima()
+    assert len(implied) == 25
+    assert not {"45-centre-cluster-3-q120", "45-centre-cluster-3-q140"} & set(implied)
+    first = implied["45-centre-random-1-q100"]
+    assert (first.low, first.high) == pytest.approx((18.18, 18.86), abs=0.005)
+
+
+@pytest.mark.parametrize(
+    ("shift", "expected"),
+    [(0, "holds"), (1, "does not hold"), (-1, "does not hold"), (None, "not decided")],
+)
+def test_one_optimum_outside_its_implied_range_is_a_disagreement(shift, expected):
+    implied = implied_optima()
+
+    def describe(run):
+        own = shift if run.case.name == "45-centre-random-1-q100" else 0
+        if run.case.name not in implied or own is None:
+            return None
+        allowed = implied[run.case.name]
+        return {"cost": (allowed.low + allowed.high) / 2 + own}
+
+    assert verdict("optima_agree", describe) == expected

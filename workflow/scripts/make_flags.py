@@ -22,11 +22,12 @@ def build(evidence: Evidence) -> Table:
     columns.append(Column("nearer", "Nearer form", text=True))
     rows = []
     for reading in readings(evidence):
-        row = {"instance": reading.name, "low": f"{reading.low:.2f}", "high": f"{reading.high:.2f}"}
+        implied = reading.implied
+        row = {"instance": reading.name, "low": f"{implied.low:.2f}", "high": f"{implied.high:.2f}"}
         for form, best in zip(FORMS, (reading.all_eligible, reading.flags_kept), strict=True):
             row[f"{form}_bound"] = cells.number(best.bound[1] or None, 3)
             row[f"{form}_cost"] = cells.number(best.solution[1] if best.solution else None, 3)
-            row[f"{form}_fits"] = ANSWERS[reading.fits(best)] if best.bound_from else cells.NOT_RUN
+            row[f"{form}_fits"] = ANSWERS[implied.fits(best)] if best.bound_from else cells.NOT_RUN
         rows.append(row | {"nearer": NEARER[reading.all_eligible_is_nearer]})
     notes = [
         "The paper does not say whether its hard instances keep the flags that bar a tenth of the "

@@ -8,8 +8,10 @@ from statistics import fmean
 from artifact import cells, published
 from artifact.claims.verdict import NO_RECORDS, Claim, Finding, all_of, covers, solves
 from artifact.flags import readings
+from artifact.implied import implied_optima
 from artifact.records import Evidence, Outcome, fastest_dfc
-from artifact.solutions import best_by_case
+from artifact.solutions import Best, best_by_case
+from artifact.study import Case
 
 Measure = Callable[[Outcome], float | None]
 
@@ -113,6 +115,20 @@ def hard_networks_are_manageable(evidence: Evidence) -> Finding:
     return Finding(ours, True if all(o.solved for o in hard(evidence)) else None, complete)
 
 
+def optima_agree(evidence: Evidence) -> Finding:
+    best = best_by_case(evidence.outcomes("table5"))
+    fits = {
+        name: implied.fits(best.get(Case("tddrp", name), Best()))
+        for name, implied in implied_optima().items()
+    }
+    if set(fits.values()) == {None}:
+        return NO_RECORDS
+    ours = f"{sum(map(bool, fits.values()))} of {len(fits)} in range"
+    if outside := [name for name, fit in fits.items() if fit is False]:
+        return Finding(f"{ours}; outside: {', '.join(outside)}", False, True)
+    return Finding(ours, all(fits.values()) or None, True)
+
+
 def flags_are_dropped(evidence: Evidence) -> Finding:
     findings = []
     for reading in readings(evidence):
@@ -121,7 +137,7 @@ def flags_are_dropped(evidence: Evidence) -> Finding:
         ours = (
             f"{reading.all_eligible.solution[1]:.2f} without flags and "
             f"{reading.flags_kept.solution[1]:.2f} with, for "
-            f"{reading.low:.2f} to {reading.high:.2f}"
+            f"{reading.implied.low:.2f} to {reading.implied.high:.2f}"
         )
         findings.append(Finding(ours, reading.all_eligible_is_nearer, True))
     return all_of(findings)
@@ -284,6 +300,13 @@ ON_ANY_MACHINE = (
         "The hard forms' resourced fragments stay manageable (within a million)",
         span("table5", "resourced_fragments"),
         hard_networks_are_manageable,
+    ),
+    Claim(
+        "optima_agree",
+        "The hard forms' optima are psi / IGap times (1 + FGap), to the rounding of Table 5 "
+        "(where IGap is at least half its median; a smaller one cannot come from psi)",
+        f"a range for {len(implied_optima())} of 27",
+        optima_agree,
     ),
     Claim(
         "flags_are_dropped",

@@ -1,0 +1,50 @@
+"""The optima that Table 5 gives indirectly.
+
+If the first guess was the root bound plus psi, the root bound is psi / IGap, and the optimum is
+that times 1 + FGap.
+"""
+
+import math
+from dataclasses import dataclass
+from statistics import median
+
+from artifact import published
+from artifact.solutions import Best
+
+ROUNDING = 0.0005  # the paper prints gaps to three decimals
+
+
+@dataclass(frozen=True)
+class Range:
+    low: float
+    high: float
+
+    def distance(self, best: Best) -> tuple[float, float]:
+        """The least and the most by which an instance's optimum can miss the range."""
+        if best.solution is None or best.gap is None:
+            return 0.0, math.inf
+        bound, cost = best.bound[1], best.solution[1]
+        least = max(0.0, bound - self.high, self.low - cost)
+        return least, max(0.0, cost - self.high, self.low - bound)
+
+    def fits(self, best: Best) -> bool | None:
+        least, most = self.distance(best)
+        return False if least else None if most else True
+
+
+def implied_optima() -> dict[str, Range]:
+    """By name. An IGap under half the median is taken to come from a smaller guess than psi."""
+    psi = published.value("hard_psi")
+    gaps = {
+        name: (float(row["initial_gap"]), float(row["final_gap"]))
+        for name, row in published.table5().items()
+    }
+    usual = median(first for first, _ in gaps.values())
+    return {
+        name: Range(
+            psi / (first + ROUNDING) * (1 + final - ROUNDING),
+            psi / (first - ROUNDING) * (1 + final + ROUNDING),
+        )
+        for name, (first, final) in gaps.items()
+        if 2 * first >= usual
+    }
