@@ -149,6 +149,8 @@ def test_table5_implies_a_range_wherever_its_first_guess_came_from_psi():
     assert not {"45-centre-cluster-3-q120", "45-centre-cluster-3-q140"} & set(implied)
     first = implied["45-centre-random-1-q100"]
     assert (first.low, first.high) == pytest.approx((18.18, 18.86), abs=0.005)
+    clustered = implied["45-centre-cluster-1-q100"]  # with the paper's larger psi
+    assert (clustered.low, clustered.high) == pytest.approx((45.49, 47.65), abs=0.005)
 
 
 @pytest.mark.parametrize(

@@ -32,9 +32,12 @@ class Range:
         return False if least else None if most else True
 
 
+def psi(name: str) -> float:
+    return published.value("hard_psi_clustered" if "-cluster-" in name else "hard_psi")
+
+
 def implied_optima() -> dict[str, Range]:
-    """By name. An IGap under half the median is taken to come from a smaller guess than psi."""
-    psi = published.value("hard_psi")
+    """By name. Where IGap is under half the median, the guess is taken to be a known solution."""
     gaps = {
         name: (float(row["initial_gap"]), float(row["final_gap"]))
         for name, row in published.table5().items()
@@ -42,8 +45,8 @@ def implied_optima() -> dict[str, Range]:
     usual = median(first for first, _ in gaps.values())
     return {
         name: Range(
-            psi / (first + ROUNDING) * (1 + final - ROUNDING),
-            psi / (first - ROUNDING) * (1 + final + ROUNDING),
+            psi(name) / (first + ROUNDING) * (1 + final - ROUNDING),
+            psi(name) / (first - ROUNDING) * (1 + final + ROUNDING),
         )
         for name, (first, final) in gaps.items()
         if 2 * first >= usual

@@ -304,7 +304,7 @@ ON_ANY_MACHINE = (
     Claim(
         "optima_agree",
         "The hard forms' optima are psi / IGap times (1 + FGap), to the rounding of Table 5 "
-        "(where IGap is at least half its median; a smaller one cannot come from psi)",
+        "(where IGap is at least half its median; below that, the guess is a known solution)",
         f"a range for {len(implied_optima())} of 27",
         optima_agree,
     ),
