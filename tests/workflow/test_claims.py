@@ -108,6 +108,29 @@ def test_dd60s_optimum_holds_only_when_proven(how, expected):
     assert verdict("dd60_optimum", lambda run: how) == expected
 
 
+@pytest.mark.parametrize(
+    ("key", "bound", "first_guess", "expected"),
+    [
+        ("dd60_root_bound", 2011, 2041, "holds"),
+        ("dd60_root_bound", 1990, 2020, "does not hold"),
+        ("dd60_root_bound", 2011, None, "not decided"),
+        ("dd60_root_bound", 1990, None, "not decided"),
+        ("dd60_root_bound", 2033, None, "does not hold"),
+        ("dd60_gap", 2011, 2041, "holds"),
+        ("dd60_gap", 2011, None, "not decided"),
+        ("dd60_gap", 2050, 2080, "does not hold"),
+    ],
+)
+def test_a_root_that_the_limit_ended_gives_only_a_floor(key, bound, first_guess, expected):
+    def describe(run):
+        if run.case.name != "DD60":  # most close at the root, which must not make any gap wide
+            return {"root_bound": 99 if run.case.name > "DD" else 100}
+        how = {"cost": 2069.2, "solved": run.label == "hybrid"}
+        return how | {"root_bound": bound, "first_guess": first_guess}
+
+    assert verdict(key, describe) == expected
+
+
 def test_a_shorter_limit_than_the_papers_refutes_no_claim_about_solving():
     assert verdict("solves_usual", lambda run: {"solved": False}) == "not decided"
     assert verdict("solves_usual", lambda run: {"solved": False}, "paper") == "does not hold"

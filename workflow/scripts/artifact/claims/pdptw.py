@@ -2,6 +2,7 @@
 
 from functools import partial
 from statistics import fmean, median
+from typing import NamedTuple
 
 from artifact import cells, published
 from artifact.claims.comparisons import (
@@ -18,7 +19,7 @@ from artifact.claims.comparisons import (
 )
 from artifact.claims.verdict import NO_RECORDS, Claim, Finding, covers, papers_cases
 from artifact.records import Evidence, Outcome
-from artifact.solutions import Best, best_by_case
+from artifact.solutions import TOLERANCE, Best, best_by_case
 from artifact.study import Case
 from artifact.variants import VARIANTS
 
@@ -43,36 +44,44 @@ def dd60_optimum(evidence: Evidence) -> Finding:
     return Finding(ours, True if best.proven else None, True)
 
 
-def root_gaps(evidence: Evidence) -> dict[Case, tuple[float, float]]:
+class RootGap(NamedTuple):
+    bound: float
+    gap: float
+    finished: bool  # otherwise a limit ended the cuts, and the bound could still rise
+
+
+def root_gaps(evidence: Evidence) -> dict[Case, RootGap]:
     """DFC's root bound, and the best solution's gap to it, where both are for the least fleet."""
     best, gaps = best_solutions(evidence), {}
     for outcome in evidence.outcomes("table3", "DFC"):
         bound, known = outcome.statistic("root_bound"), best[outcome.case]
         fleet = outcome.result.vehicles_bound if outcome.result else None
         if bound and known.solution and known.solution[0] == fleet:
-            gaps[outcome.case] = bound, known.solution[1] / bound - 1
+            finished = outcome.solved or outcome.statistic("first_guess") is not None
+            gaps[outcome.case] = RootGap(bound, known.solution[1] / bound - 1, finished)
     return gaps
 
 
 def dd60_root_bound(evidence: Evidence) -> Finding:
-    if DD60 not in (gaps := root_gaps(evidence)):
+    if (root := root_gaps(evidence).get(DD60)) is None:
         return NO_RECORDS
-    bound = gaps[DD60][0]
-    return Finding(
-        f"{bound:.2f}", abs(bound / published.value("dd60_root_bound") - 1) <= 0.005, True
-    )
+    excess, allowed = root.bound / published.value("dd60_root_bound") - 1, 0.005
+    if not root.finished:
+        return Finding(f"at least {root.bound:.2f}", False if excess > allowed else None, True)
+    return Finding(f"{root.bound:.2f}", abs(excess) <= allowed, True)
 
 
 def dd60_gap_is_wide(evidence: Evidence) -> Finding:
-    gaps = {case: gap for case, (_, gap) in root_gaps(evidence).items()}
-    if DD60 not in gaps or len(gaps) < 2:
+    roots = root_gaps(evidence)
+    own = roots.pop(DD60, None)
+    others = [root.gap for root in roots.values() if root.finished and root.gap > TOLERANCE]
+    if own is None or not others:
         return NO_RECORDS
-    own = gaps.pop(DD60)
-    ours = f"{own:.4f}; the median of {len(gaps)} others is {median(gaps.values()):.4f}"
-    if not best_solutions(evidence)[DD60].proven:
+    ours = f"{own.gap:.4f}; the median of {len(others)} others with a gap is {median(others):.4f}"
+    if not (own.finished and best_solutions(evidence)[DD60].proven):
         return Finding(f"at most {ours}")
     complete = covers("table3", evidence.outcomes("table3", "DFC"))
-    return Finding(ours, own >= 2 * median(gaps.values()), complete)
+    return Finding(ours, own.gap >= 2 * median(others), complete)
 
 
 def dd60_branch(evidence: Evidence) -> Finding:
@@ -192,7 +201,7 @@ ON_ANY_MACHINE = (
     ),
     Claim(
         "dd60_gap",
-        "DD60's root gap is large (twice the others' median or more)",
+        "DD60's root gap is large (at least twice the median of the others with a gap)",
         f"{published.value('dd60_optimum') / published.value('dd60_root_bound') - 1:.4f}",
         dd60_gap_is_wide,
     ),
