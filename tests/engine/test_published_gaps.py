@@ -1,36 +1,26 @@
 """Without the ng-memory, our root bound is the one behind the paper's Table 5."""
 
-import csv
-import json
-
 import pytest
-from trials import TOP, generated
+from trials import TOP, generated, watching_stages
 
 import fragvrp
-from fragvrp import root
+from artifact import published
 from fragvrp.master import generation
+from fragvrp.result import Result
 
-RESULTS = TOP / "paper_results"
+RECORDS = TOP / "paper_results" / "reproduced" / "overnight" / "records" / "table5" / "hybrid"
 
 
-@pytest.mark.parametrize(
-    ("name", "capacity"), [("45-centre-random-1", "120"), ("45-centre-random-2", "100")]
-)
-def test_the_papers_final_gap_returns_without_the_ng_memory(name, capacity, tmp_path, monkeypatch):
-    with (RESULTS / "published" / "table5.csv").open() as file:
-        rows = {(row["instance"], row["capacity"]): row for row in csv.DictReader(file)}
-    form = f"{name}-q{capacity}"
-    records = RESULTS / "reproduced" / "overnight" / "records" / "table5" / "hybrid"
-    optimum = json.loads((records / f"{form}.json").read_text())["cost"]
-    note_root = root.note_root
-
-    def note_and_stop(run, *arguments):
-        note_root(run, *arguments)
+def stop_after_the_root(run, stage):
+    if stage == "leveraging":
         run.budget.stop("interrupted")
 
+
+@pytest.mark.parametrize("name", ["45-centre-random-1-q120", "45-centre-random-2-q100"])
+def test_the_papers_final_gap_returns_without_the_ng_memory(name, tmp_path, monkeypatch):
     monkeypatch.setattr(generation, "MAX_MEMORY", 0)
-    monkeypatch.setattr(root, "note_root", note_and_stop)
-    instance = fragvrp.read(generated("tddrp", form, tmp_path))
-    result = fragvrp.solve(instance, variant="DFC", cut_rounds=0)
-    gap = optimum / result.statistics["root_bound"] - 1
-    assert f"{gap:.3f}" == rows[name, capacity]["final_gap"]
+    instance = fragvrp.read(generated("tddrp", name, tmp_path))
+    with watching_stages(stop_after_the_root):
+        result = fragvrp.solve(instance, variant="DFC", cut_rounds=0)
+    gap = Result.read(RECORDS / f"{name}.json").cost / result.statistics["root_bound"] - 1
+    assert f"{gap:.3f}" == published.table5()[name]["final_gap"]
