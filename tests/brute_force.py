@@ -7,7 +7,8 @@ from collections import defaultdict
 from functools import cache
 from math import fsum, inf
 
-from fragvrp.problems.base import SLACK, Route
+from fragvrp.model.route import Route
+from fragvrp.problems.common.instance import SLACK
 
 
 def all_routes(instance):

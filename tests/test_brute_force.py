@@ -9,8 +9,8 @@ from brute_force import all_routes, best_solution, optimum
 from random_instances import random_instance
 
 from fragvrp.errors import RuleViolation
+from fragvrp.model.route import Route
 from fragvrp.problems import check
-from fragvrp.problems.base import Route
 from fragvrp.problems.tddrp.instance import TDDRP
 from fragvrp.problems.vrptw.instance import VRPTW
 

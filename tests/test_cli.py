@@ -12,8 +12,9 @@ import pytest
 from saved_forms import SAMPLES, TOY, sample, saved
 
 import fragvrp
-from fragvrp import Result, Route, cli, plotting
+from fragvrp import Result, Route, cli
 from fragvrp.cli import main
+from fragvrp.io import plotting
 
 BEST = Result(
     *("toy", "pdptw", "optimal", None, 1, 166.74, 1, 166.74, 0.5),
@@ -139,7 +140,7 @@ def test_a_stopped_run_writes_its_record_and_its_plot(solver, tmp_path, reason, 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
 def test_a_signal_after_the_solve_does_not_lose_the_record(solver, monkeypatch, number):
-    monkeypatch.setattr(cli, "summary", lambda _: signal.raise_signal(number) or "")
+    monkeypatch.setattr(cli.command, "summary", lambda _: signal.raise_signal(number) or "")
     assert run("solve", TOY, "--output", "a.json") == 130
     assert Result.read("a.json").status == "optimal"
 

@@ -10,8 +10,8 @@ from saved_forms import FORMATS, SAMPLES, content, sample, saved
 
 import fragvrp
 from fragvrp.cli import main
-from fragvrp.limits import MAX_FILE_BYTES, MAX_LINE_LENGTH, MAX_LINES, MAX_LOCATIONS
-from fragvrp.solutions import Solution
+from fragvrp.io.solution_files import Solution
+from fragvrp.model.limits import MAX_FILE_BYTES, MAX_LINE_LENGTH, MAX_LINES, MAX_LOCATIONS
 
 # The format, the text to replace, its replacement, the line to blame, and the cause.
 DAMAGE = [

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 import fragvrp
 from fragvrp import PDPTW, TDDRP, VRPTW, Route, RuleViolation
-from fragvrp.budget import Budget
+from fragvrp.runtime.budget import Budget
 
 PROBLEMS = ["tddrp", "pdptw", "vrptw"]
 SEEDS = st.integers(0, 2**32)

@@ -11,9 +11,9 @@ import pytest
 from saved_forms import TOY, saved
 
 import fragvrp
-from fragvrp import limits
 from fragvrp.cli import main
-from fragvrp.problems.rounding import ROUNDINGS
+from fragvrp.model import limits
+from fragvrp.problems.common.rounding import ROUNDINGS
 
 DOCS = Path(__file__).parents[1] / "docs"
 

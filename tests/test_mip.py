@@ -13,8 +13,8 @@ import numpy as np
 import pytest
 from scipy.sparse import csc_array
 
-from fragvrp.budget import Budget
 from fragvrp.errors import InputError, SolverError
+from fragvrp.runtime.budget import Budget
 from fragvrp.solvers import PACKAGES, choose
 from fragvrp.solvers.mip import Model, Outcome, Row, Search
 

@@ -11,8 +11,8 @@ from saved_forms import ANY_FILE, ANY_TABLE, TOY, saved
 
 import fragvrp
 from fragvrp import InputError, Result, Route
-from fragvrp.files import atomic_path, write_atomically
-from fragvrp.solutions import Solution, write_vrplib_solution
+from fragvrp.io.files import atomic_path, write_atomically
+from fragvrp.io.solution_files import Solution, write_vrplib_solution
 
 RECORD = {
     "format": 1,

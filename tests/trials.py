@@ -12,18 +12,20 @@ from brute_force import optimum as true_optimum
 from random_instances import fractional_instance, random_instance
 
 import fragvrp
-from fragvrp import hybrid, leaf, pool, upper_bounds
+from fragvrp.algorithms.hybrid import node as hybrid
 from fragvrp.errors import InputError
-from fragvrp.graph import StateGraph
+from fragvrp.heuristics import upper_bounds
 from fragvrp.master.branching import Brancher
 from fragvrp.master.generation import ColumnGeneration
 from fragvrp.master.pricing import HASTY, Labeller
 from fragvrp.master.questions import KINDS, open_questions
+from fragvrp.model.graph import StateGraph
 from fragvrp.network import solve as network_solve
-from fragvrp.pool import PoolNode
-from fragvrp.run import Run
+from fragvrp.pool import leaf, pool
+from fragvrp.pool.pool import PoolNode
 from fragvrp.settings import VARIANTS
 from fragvrp.solvers import choose
+from fragvrp.state.run import Run
 
 TOP = Path(__file__).parents[1]
 PROBLEMS = ("tddrp", "pdptw", "vrptw")
@@ -49,23 +51,29 @@ def _forgetting_failures(node, searches, strengthen=hybrid.Node._strengthen):
 
 # Changes to the solver's thresholds that take a small instance down the paths of a large one.
 TUNINGS = {
-    "no pool cuts": {"pool.MAX_CUTS": 0},
+    "no pool cuts": {"pool.pool.MAX_CUTS": 0},
     "no network cuts": {"network.tightening.MAX_CUTS": 0},
     "few columns": {"network.relaxation.BATCH": 0, "network.relaxation.KEEP": 0.5},
-    "deep pools": {"pool.FEW_ROUTES": 0, "tree.POOL_BYTES": 0},
-    "shallow tree": {"hybrid.leaf_size": lambda depth: leaf.leaf_size(depth) + 10**5 * (depth > 1)},
-    "early pools": {
-        "hybrid.leaf_size": lambda depth: leaf.leaf_size(depth) + 10**5 * (depth > 0),
-        "hybrid.Node._strengthen": _forgetting_failures,
+    "deep pools": {"pool.pool.FEW_ROUTES": 0, "algorithms.hybrid.tree.POOL_BYTES": 0},
+    "shallow tree": {
+        "algorithms.hybrid.node.leaf_size": lambda depth: (
+            leaf.leaf_size(depth) + 10**5 * (depth > 1)
+        )
     },
-    "pool borders": {"pool.PoolNode._split_border": _border_first},
-    "no pairs": {"pool.CANDIDATES": 0},
+    "early pools": {
+        "algorithms.hybrid.node.leaf_size": lambda depth: (
+            leaf.leaf_size(depth) + 10**5 * (depth > 0)
+        ),
+        "algorithms.hybrid.node.Node._strengthen": _forgetting_failures,
+    },
+    "pool borders": {"pool.pool.PoolNode._split_border": _border_first},
+    "no pairs": {"pool.pool.CANDIDATES": 0},
     "rough pricing": {"master.generation.CHEAP_WORK": 0},
     "core pricing": {"master.generation.CORE_WORK": 0, "master.core.MAX_SHARE": 1},
     "smoothing": {"master.stabilisation.PATIENCE": 0, "master.stabilisation.SMOOTHING": 0.3},
-    "early stop": {"hybrid.NEAR": 100},
-    "overloads": {"root.ROOMY": math.inf},
-    "tight fleet": {"root.TIGHT_FLEET": math.inf},
+    "early stop": {"algorithms.hybrid.node.NEAR": 100},
+    "overloads": {"algorithms.root.ROOMY": math.inf},
+    "tight fleet": {"algorithms.root.TIGHT_FLEET": math.inf},
     "parallel labels": {"master.pricing.THREAD_WORK": 0},
 }
 # How often `draw` takes a tuning, if not half of the time.

@@ -5,13 +5,13 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from fragvrp.arrays import Floats, Ints, Ragged
-from fragvrp.budget import Budget
 from fragvrp.errors import Stopped, TooLarge
 from fragvrp.fragments.fragments import Fragments
-from fragvrp.graph import StateGraph
 from fragvrp.master.cuts import Cuts
 from fragvrp.master.duals import Lens
+from fragvrp.model.arrays import Floats, Ints, Ragged
+from fragvrp.model.graph import StateGraph
+from fragvrp.runtime.budget import Budget
 
 _Columns = tuple[Ints, Ints, Floats, Floats, Floats, Floats, Floats, Ragged]
 

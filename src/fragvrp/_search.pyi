@@ -2,7 +2,7 @@
 
 from typing import TypeAlias
 
-from fragvrp.arrays import Bools, Floats, Ints
+from fragvrp.model.arrays import Bools, Floats, Ints
 
 # A route: the vertex and the role of each visit between the depots. Only the TDDRP uses roles.
 _Visits: TypeAlias = list[tuple[int, int]]

@@ -6,14 +6,14 @@ from collections.abc import Callable
 from dataclasses import asdict
 from typing import Any
 
-from fragvrp.algorithm import absorb_nodes, leverage, solve_network, solve_root
+from fragvrp.algorithms.outcome import result_of
+from fragvrp.algorithms.paper.steps import absorb_nodes, leverage, solve_network, solve_root
+from fragvrp.algorithms.watch import budget_for, supervise
 from fragvrp.errors import InputError
-from fragvrp.problems.base import Instance
-from fragvrp.record import result_of
-from fragvrp.result import Result
-from fragvrp.run import Run
-from fragvrp.settings import Settings
-from fragvrp.watch import budget_for, supervise
+from fragvrp.io.record import Result
+from fragvrp.model.settings import Settings
+from fragvrp.problems.common.instance import Instance
+from fragvrp.state.run import Run
 
 
 def solve(

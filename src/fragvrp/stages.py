@@ -11,15 +11,16 @@ from collections.abc import Callable
 from dataclasses import asdict
 from typing import Any
 
-from fragvrp import algorithm, stage_files
+from fragvrp.algorithms.outcome import result_of
+from fragvrp.algorithms.paper import stage_files
+from fragvrp.algorithms.paper import steps as algorithm
+from fragvrp.algorithms.paper.phase import Phase
+from fragvrp.algorithms.watch import budget_for, supervise
 from fragvrp.errors import InputError
-from fragvrp.files import AnyPath
-from fragvrp.phase import Phase
-from fragvrp.reading import read
-from fragvrp.record import result_of
-from fragvrp.run import Run
-from fragvrp.settings import Settings
-from fragvrp.watch import budget_for, supervise
+from fragvrp.io.files import AnyPath
+from fragvrp.io.reading import read
+from fragvrp.model.settings import Settings
+from fragvrp.state.run import Run
 
 Progress = Callable[[str], None] | None
 _ORDER = ("solve_root", "leverage", "absorb_nodes", "solve_network")

@@ -8,12 +8,12 @@ import numpy as np
 from brute_force import all_routes
 from random_instances import random_instance
 
-from fragvrp.arrays import Ragged
-from fragvrp.budget import Budget
-from fragvrp.graph import StateGraph
 from fragvrp.master.cuts import Cuts
 from fragvrp.master.duals import Duals
-from fragvrp.problems.rules import rules_of
+from fragvrp.model.arrays import Ragged
+from fragvrp.model.graph import StateGraph
+from fragvrp.problems.common.rules import rules_of
+from fragvrp.runtime.budget import Budget
 
 SIZES = {"tddrp": 4, "pdptw": 4, "vrptw": 5}
 CUT_SHAPES = [((1, 1, 1), 2), ((2, 1, 1, 1), 3), ((1, 1, 1, 1), 3), ((3, 2, 2, 1), 4), ((1,), 2)]

@@ -9,9 +9,9 @@ from random_instances import fractional_instance
 from trials import PROBLEMS, assert_proves, solve
 
 from fragvrp import Settings
-from fragvrp.background import Background, background
 from fragvrp.errors import SolverError, Stopped
-from fragvrp.run import Run
+from fragvrp.heuristics.background import Background, background
+from fragvrp.state.run import Run
 
 ENDLESS = 1e4
 
@@ -88,7 +88,7 @@ def test_a_solution_that_the_checker_refuses_is_an_error_of_the_run():
 def test_hybrid_equals_brute_force_with_searches_beside_its_root(problem, monkeypatch):
     turns, start = [], Background.start
     monkeypatch.setattr(Background, "start", lambda *call: turns.append(start(*call)))
-    monkeypatch.setattr("fragvrp.hybrid.SEARCH_GAP", -1)
+    monkeypatch.setattr("fragvrp.algorithms.hybrid.node.SEARCH_GAP", -1)
     for seed in range(60):
         instance = fractional_instance(problem, seed, 6)
         result = solve(instance, heuristic="greedy", branching=True, cut_rounds=None, threads=2)

@@ -4,7 +4,7 @@ from random_instances import fractional_instance
 from threadpoolctl import threadpool_info, threadpool_limits
 from trials import solve, watching_stages
 
-from fragvrp import blas
+from fragvrp.runtime import blas
 
 
 def threads():

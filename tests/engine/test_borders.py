@@ -9,13 +9,13 @@ from listed_routes import cases, random_duals, reduced_costs, steps
 from random_instances import fractional_instances
 from trials import PROBLEMS, assert_proves_by
 
-from fragvrp.arrays import Ragged
-from fragvrp.budget import Budget
 from fragvrp.fragments.cere import absorb
 from fragvrp.fragments.leveraging import enumerate_fragments
 from fragvrp.master.borders import Atlas, Borders
 from fragvrp.master.duals import Bound, Fleet
 from fragvrp.master.pricing import EXACT, Labeller
+from fragvrp.model.arrays import Ragged
+from fragvrp.runtime.budget import Budget
 
 
 def entries(found, inside):

@@ -5,9 +5,9 @@ import pytest
 from listed_routes import listed, random_duals, reduced_costs
 
 from fragvrp import VRPTW
-from fragvrp.budget import Budget
 from fragvrp.master.duals import Bound, Fleet
 from fragvrp.master.pricing import EXACT, Labeller
+from fragvrp.runtime.budget import Budget
 
 
 @pytest.mark.parametrize("threads", [1, 2, 5])

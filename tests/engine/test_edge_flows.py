@@ -9,13 +9,13 @@ from random_instances import fractional_instances
 from scipy.sparse import csc_array
 from trials import PROBLEMS, assert_proves_by, installed
 
-from fragvrp.arrays import Ragged
-from fragvrp.budget import Budget
 from fragvrp.fragments.leveraging import enumerate_fragments, start_ranges
 from fragvrp.master.duals import Fleet
+from fragvrp.model.arrays import Ragged
 from fragvrp.network.edges import with_edge_flows
 from fragvrp.network.formulation import FragmentProblem
 from fragvrp.network.grid import Grid
+from fragvrp.runtime.budget import Budget
 from fragvrp.solvers.mip import Model
 
 

@@ -16,11 +16,11 @@ from random_instances import fractional_instance
 from trials import assert_proves, false_claim, is_proof, solve, watching_stages
 
 from fragvrp import _kernels
-from fragvrp.arrays import Ragged
 from fragvrp.errors import SolverError
-from fragvrp.graph import StateGraph
 from fragvrp.master import generation
 from fragvrp.master.pricing import EXACT, Labeller
+from fragvrp.model.arrays import Ragged
+from fragvrp.model.graph import StateGraph
 from fragvrp.solvers.mip import Outcome
 from fragvrp.solvers.scip import Scip
 

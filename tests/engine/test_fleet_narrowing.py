@@ -5,9 +5,11 @@ from brute_force import best_solution, optimum
 from random_instances import fractional_instance
 from trials import assert_proves, held_back, noting_steps, solve
 
-from fragvrp import Settings, algorithm, stage_files
-from fragvrp.record import result_of
-from fragvrp.run import Run
+from fragvrp import Settings
+from fragvrp.algorithms.outcome import result_of
+from fragvrp.algorithms.paper import stage_files
+from fragvrp.algorithms.paper import steps as algorithm
+from fragvrp.state.run import Run
 
 
 @pytest.mark.parametrize("problem", ["tddrp", "pdptw"])

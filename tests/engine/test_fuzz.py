@@ -8,7 +8,7 @@ from brute_force import optimum
 from random_instances import fractional_instance
 from trials import false_claim, solve
 
-from fragvrp.run import Run
+from fragvrp.state.run import Run
 
 
 def test_a_false_status_cost_or_bound_is_noticed():

@@ -9,13 +9,13 @@ from listed_routes import cases, listed, random_duals, reduced_costs
 from random_instances import fractional_instance, fractional_instances
 from trials import PROBLEMS, assert_proves_by
 
-from fragvrp.arrays import Ragged
-from fragvrp.budget import Budget
 from fragvrp.master.duals import Fleet
 from fragvrp.master.generation import ColumnGeneration
 from fragvrp.master.master import Master
 from fragvrp.master.pricing import EXACT, HASTY, RESOURCES_ONLY, Labeller
 from fragvrp.master.stabilisation import Box
+from fragvrp.model.arrays import Ragged
+from fragvrp.runtime.budget import Budget
 
 
 def generation_for(found):

@@ -9,13 +9,13 @@ import pytest
 from listed_routes import cases, random_duals, reduced_costs
 from trials import PROBLEMS
 
-from fragvrp.arrays import Ragged
-from fragvrp.budget import Budget
 from fragvrp.fragments.cere import absorb
 from fragvrp.fragments.leveraging import enumerate_fragments, start_ranges
-from fragvrp.graph import FORK, JOIN, MOVE, SINK
 from fragvrp.master.duals import Bound
 from fragvrp.master.pricing import Labeller
+from fragvrp.model.arrays import Ragged
+from fragvrp.model.graph import FORK, JOIN, MOVE, SINK
+from fragvrp.runtime.budget import Budget
 
 pytestmark = pytest.mark.parametrize("problem", PROBLEMS)
 

@@ -20,15 +20,15 @@ from random_instances import fractional_instance
 from trials import PROBLEMS, false_claim, generated, solve, watching_stages
 
 import fragvrp
-from fragvrp import watch
-from fragvrp.budget import Budget
+from fragvrp.algorithms import watch
 from fragvrp.errors import Stopped
 from fragvrp.fragments.cere import absorb
 from fragvrp.fragments.leveraging import enumerate_fragments, start_ranges
 from fragvrp.master.duals import Bound
 from fragvrp.master.pricing import EXACT, Labeller
-from fragvrp.problems.rules import rules_of
-from fragvrp.run import STAGES
+from fragvrp.problems.common.rules import rules_of
+from fragvrp.runtime.budget import Budget
+from fragvrp.state.run import STAGES
 
 PATIENCE = 60  # seconds, after which a test gives up waiting
 INSTANCE = fractional_instance("pdptw", 2, 6)

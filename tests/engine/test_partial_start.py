@@ -8,8 +8,8 @@ from random_instances import fractional_instances, random_instance
 from trials import PROBLEMS, assert_proves_by
 
 import fragvrp
-from fragvrp.budget import Budget
-from fragvrp.problems.rules import rules_of
+from fragvrp.problems.common.rules import rules_of
+from fragvrp.runtime.budget import Budget
 
 pytestmark = pytest.mark.parametrize("problem", PROBLEMS)
 

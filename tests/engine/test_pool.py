@@ -9,16 +9,16 @@ from listed_routes import listed
 from random_instances import fractional_instance, fractional_instances
 from trials import PROBLEMS, assert_proves_by, held_back, noting_steps
 
-from fragvrp import pool
-from fragvrp.arrays import Ragged
-from fragvrp.budget import Budget
 from fragvrp.fragments.fragments import Fragments
 from fragvrp.fragments.leveraging import start_ranges
-from fragvrp.graph import SINK, SOURCE
 from fragvrp.master.borders import Atlas, Borders
 from fragvrp.master.duals import Fleet
+from fragvrp.model.arrays import Ragged
+from fragvrp.model.graph import SINK, SOURCE
 from fragvrp.network.formulation import FragmentProblem
 from fragvrp.network.grid import Grid
+from fragvrp.pool import pool
+from fragvrp.runtime.budget import Budget
 
 
 def pool_of_all(found, cutoff):

@@ -19,12 +19,12 @@ from random_instances import fractional_instance
 from scipy.optimize import linprog
 from trials import PROBLEMS
 
-from fragvrp.arrays import Ragged
-from fragvrp.budget import Budget
 from fragvrp.master.cuts import Cuts, separate
 from fragvrp.master.duals import Bound, Duals, Fleet
 from fragvrp.master.pricing import EXACT, RESOURCES_ONLY, Labeller
-from fragvrp.problems.rules import rules_of
+from fragvrp.model.arrays import Ragged
+from fragvrp.problems.common.rules import rules_of
+from fragvrp.runtime.budget import Budget
 from fragvrp.settings import CUT_SIZES
 
 pytestmark = pytest.mark.parametrize("problem", PROBLEMS)

@@ -9,10 +9,10 @@ from listed_routes import cases
 from random_instances import fractional_instances
 from trials import PROBLEMS, assert_proves_by
 
-from fragvrp.arrays import Ragged
-from fragvrp.graph import FORK
 from fragvrp.master.duals import Fleet
 from fragvrp.master.questions import Question
+from fragvrp.model.arrays import Ragged
+from fragvrp.model.graph import FORK
 
 
 def random_question(graph, paths, fleet, rng):

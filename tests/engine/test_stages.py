@@ -8,7 +8,8 @@ import pytest
 from trials import TOP, generated, held_back, watching_stages
 
 import fragvrp
-from fragvrp import InputError, Result, Settings, stage_files, stages
+from fragvrp import InputError, Result, Settings, stages
+from fragvrp.algorithms.paper import stage_files
 
 TOY = TOP / "instances" / "toy.txt"
 DFC = Settings(variant="DFC", cut_rounds=1, max_increase=0)

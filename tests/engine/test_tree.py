@@ -7,9 +7,10 @@ import pytest
 from random_instances import fractional_instance
 from trials import held_back
 
-from fragvrp import Settings, tree
+from fragvrp import Settings
+from fragvrp.algorithms.hybrid import tree
 from fragvrp.errors import Stopped
-from fragvrp.run import Run
+from fragvrp.state.run import Run
 
 
 @pytest.fixture

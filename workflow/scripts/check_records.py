@@ -8,7 +8,7 @@ from artifact.checking import contradictions, record_faults
 from artifact.command import StudyError, run_script
 from artifact.records import read_record
 from artifact.study import load_saved_study
-from fragvrp.files import write_atomically
+from fragvrp.io.files import write_atomically
 
 
 def main() -> None:

@@ -13,7 +13,7 @@ from artifact.outputs import outputs_of
 from artifact.paths import ROOT
 from artifact.records import Evidence
 from artifact.table import Column, Table
-from fragvrp.files import write_atomically
+from fragvrp.io.files import write_atomically
 from make_claims import DEPENDENT, INDEPENDENT
 
 CLAIM_HEADINGS = {INDEPENDENT: "Independent of the machine", DEPENDENT: "Dependent on the machine"}

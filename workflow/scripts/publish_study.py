@@ -17,7 +17,7 @@ from artifact.paths import REPRODUCED, RESULTS
 from artifact.plan import is_again, select
 from artifact.records import Evidence, Outcome
 from artifact.study import Run, Study, load_study
-from fragvrp.files import write_atomically
+from fragvrp.io.files import write_atomically
 from fragvrp.result import Result
 from make_report import write_report
 

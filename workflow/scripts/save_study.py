@@ -3,7 +3,7 @@
 import sys
 from pathlib import Path
 
-from fragvrp.files import write_atomically
+from fragvrp.io.files import write_atomically
 
 if __name__ == "__main__":
     text, output = sys.argv[1:]

@@ -9,7 +9,7 @@ import fragvrp
 from artifact.instances import sha256
 from artifact.stage import run_stage
 from fragvrp.errors import InputError
-from fragvrp.problems.base import Route
+from fragvrp.model.route import Route
 from fragvrp.result import Result
 from fragvrp.settings import Settings
 

@@ -38,7 +38,7 @@ inline Rows rows_of(nb::handle ragged) {
 }
 
 inline nb::object ragged(Rows rows) {
-  return nb::module_::import_("fragvrp.arrays")
+  return nb::module_::import_("fragvrp.model.arrays")
       .attr("Ragged")(array(std::move(rows.starts)), array(std::move(rows.values)));
 }
 

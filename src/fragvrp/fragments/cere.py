@@ -7,11 +7,11 @@ import math
 from collections.abc import Sequence
 
 from fragvrp import _kernels
-from fragvrp.arrays import Ints
-from fragvrp.budget import Budget
 from fragvrp.fragments.fragments import Fragments
 from fragvrp.fragments.leveraging import max_fragments
 from fragvrp.master.duals import Lens
+from fragvrp.model.arrays import Ints
+from fragvrp.runtime.budget import Budget
 
 
 def absorb(

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fragvrp.arrays import Floats, Indices, Ints, Ragged, Table
-from fragvrp.graph import SINK
+from fragvrp.model.arrays import Floats, Indices, Ints, Ragged, Table
+from fragvrp.model.graph import SINK
 
 
 @dataclass(frozen=True)

@@ -7,10 +7,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from fragvrp import _kernels
-from fragvrp.budget import Budget
 from fragvrp.fragments.fragments import Fragments, Starts
-from fragvrp.graph import StateGraph
 from fragvrp.master.duals import Lens
+from fragvrp.model.graph import StateGraph
+from fragvrp.runtime.budget import Budget
 
 BYTES_PER_FRAGMENT = 2000  # up to the MIP
 MAX_FRAGMENTS = 5_000_000

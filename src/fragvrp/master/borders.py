@@ -11,8 +11,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from fragvrp.arrays import Bools, Floats, Indices, Ragged, Table
-from fragvrp.graph import FORK, StateGraph
+from fragvrp.model.arrays import Bools, Floats, Indices, Ragged, Table
+from fragvrp.model.graph import FORK, StateGraph
 
 MAX_CENTRES = 150
 FRACTIONAL = 0.05

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import math
 
-from fragvrp.arrays import Bools
 from fragvrp.master.generation import ColumnGeneration
 from fragvrp.master.questions import KINDS, Question, Side, open_questions
+from fragvrp.model.arrays import Bools
 
 CANDIDATES = 8  # ranked by the master alone; more near the root
 FINALISTS = 2  # ranked again with some pricing

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from fragvrp.arrays import Ragged
-from fragvrp.graph import StateGraph
 from fragvrp.master.duals import Duals
 from fragvrp.master.pricing import Labeller
+from fragvrp.model.arrays import Ragged
+from fragvrp.model.graph import StateGraph
 
 MAX_SHARE = 0.3  # of the graph's arcs; a larger core saves too little
 

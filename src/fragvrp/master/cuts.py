@@ -9,9 +9,9 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from fragvrp import _kernels
-from fragvrp.arrays import Floats, Ints, Ragged, Table
-from fragvrp.budget import Budget
-from fragvrp.graph import StateGraph
+from fragvrp.model.arrays import Floats, Ints, Ragged, Table
+from fragvrp.model.graph import StateGraph
+from fragvrp.runtime.budget import Budget
 
 LEAST_VIOLATION = 0.02
 

@@ -7,11 +7,11 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from fragvrp import _kernels
-from fragvrp.arrays import Bools, Floats
-from fragvrp.graph import FORK, StateGraph
 from fragvrp.master.borders import Borders
 from fragvrp.master.cuts import Cuts
 from fragvrp.master.neighbourhoods import packed
+from fragvrp.model.arrays import Bools, Floats
+from fragvrp.model.graph import FORK, StateGraph
 
 ROUNDING = 1e-7  # in the engine's units of cost
 

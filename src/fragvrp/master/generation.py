@@ -9,8 +9,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from fragvrp.arrays import Floats, Ragged
-from fragvrp.graph import StateGraph
 from fragvrp.master.core import Core
 from fragvrp.master.cuts import separate
 from fragvrp.master.duals import Bound, Fleet, Lens
@@ -18,6 +16,8 @@ from fragvrp.master.master import Master
 from fragvrp.master.neighbourhoods import forbid_cycles
 from fragvrp.master.pricing import EXACT, HASTY, RESOURCES_ONLY, WORK_PER_ARC, Labeller, Runaway
 from fragvrp.master.stabilisation import Box, Smoother
+from fragvrp.model.arrays import Floats, Ragged
+from fragvrp.model.graph import StateGraph
 
 ROUTES_PER_ROUND = 100
 FEW_ROUTES = 10  # at smoothed duals, fewer than this call for a dearer kind of pricing too

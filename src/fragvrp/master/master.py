@@ -10,13 +10,13 @@ import numpy as np
 from scipy.sparse import csr_array, eye_array, hstack, vstack
 
 from fragvrp import _kernels
-from fragvrp.arrays import Bools, Floats, Ragged
-from fragvrp.budget import Budget
-from fragvrp.graph import StateGraph
 from fragvrp.master.borders import Atlas, Borders
 from fragvrp.master.cuts import Cuts
 from fragvrp.master.duals import Bound, Duals, Fleet
 from fragvrp.master.neighbourhoods import first_memory, forbidden
+from fragvrp.model.arrays import Bools, Floats, Ragged
+from fragvrp.model.graph import StateGraph
+from fragvrp.runtime.budget import Budget
 from fragvrp.solvers.lp import LinearProgram, Solution
 
 VEHICLE = 1000.0  # what a route costs while the fleet is minimised

@@ -10,8 +10,8 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from fragvrp.arrays import Bools, Ints, Ragged
-from fragvrp.graph import FORK, StateGraph
+from fragvrp.model.arrays import Bools, Ints, Ragged
+from fragvrp.model.graph import FORK, StateGraph
 
 FIRST_NEIGHBOURS = 6
 

@@ -11,12 +11,12 @@ import numpy as np
 
 from fragvrp import _kernels
 from fragvrp._kernels import Labels
-from fragvrp.arrays import Floats, Ragged
-from fragvrp.budget import Budget
 from fragvrp.errors import SolverError, TooLarge
-from fragvrp.graph import BACKWARD, FORWARD, MAX_LOAD_LEVELS, StateGraph
 from fragvrp.master.duals import Bound, Duals, Lens
 from fragvrp.master.neighbourhoods import forbid_cycles
+from fragvrp.model.arrays import Floats, Ragged
+from fragvrp.model.graph import BACKWARD, FORWARD, MAX_LOAD_LEVELS, StateGraph
+from fragvrp.runtime.budget import Budget
 
 # RESOURCES_ONLY lets a label dominate whatever it remembers, and HASTY makes light of its cuts, so
 # these may miss routes. ONE_CLOCK leaves the second clock out: its labels serve as bounds only.

@@ -12,11 +12,11 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from fragvrp.arrays import Bools, Floats
-from fragvrp.graph import FORK, StateGraph
 from fragvrp.master.borders import Borders
 from fragvrp.master.duals import Fleet
 from fragvrp.master.master import Master
+from fragvrp.model.arrays import Bools, Floats
+from fragvrp.model.graph import FORK, StateGraph
 
 FRACTIONAL = 0.01
 KINDS = ("fleet", "border", "time", "fork", "edge")

@@ -12,8 +12,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fragvrp.arrays import Floats
 from fragvrp.errors import SolverError
+from fragvrp.model.arrays import Floats
 
 FIRST_WIDTH, LATER_WIDTH = 0.2, 0.07  # as shares of a typical dual
 MAX_GROWTH = 1e12

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fragvrp.arrays import Floats, Indices, Ragged
 from fragvrp.fragments.fragments import Fragments
-from fragvrp.graph import SINK, SOURCE, StateGraph
+from fragvrp.model.arrays import Floats, Indices, Ragged
+from fragvrp.model.graph import SINK, SOURCE, StateGraph
 from fragvrp.network.grid import LOAD, TIME
 from fragvrp.network.network import Network
 

@@ -8,8 +8,8 @@ from __future__ import annotations
 import numpy as np
 from scipy.sparse import block_array, csc_array, csr_array, eye_array
 
-from fragvrp.arrays import Floats, Indices, padded
-from fragvrp.graph import FORK
+from fragvrp.model.arrays import Floats, Indices, padded
+from fragvrp.model.graph import FORK
 from fragvrp.network.formulation import FragmentProblem
 from fragvrp.solvers.mip import Model
 

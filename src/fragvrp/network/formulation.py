@@ -8,14 +8,14 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from scipy.sparse import csr_array, hstack, vstack
 
-from fragvrp.arrays import Bools, Floats, Indices, Ints
-from fragvrp.budget import Budget
 from fragvrp.fragments.fragments import Fragments, Starts
-from fragvrp.graph import SOURCE, StateGraph
 from fragvrp.master.cuts import Cuts
 from fragvrp.master.duals import Fleet
+from fragvrp.model.arrays import Bools, Floats, Indices, Ints
+from fragvrp.model.graph import SOURCE, StateGraph
 from fragvrp.network.grid import Grid
 from fragvrp.network.network import Network
+from fragvrp.runtime.budget import Budget
 
 
 @dataclass(frozen=True)

@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from fragvrp.arrays import Floats, Indices, Ints, ranges
-from fragvrp.graph import SINK, SOURCE, StateGraph
+from fragvrp.model.arrays import Floats, Indices, Ints, ranges
+from fragvrp.model.graph import SINK, SOURCE, StateGraph
 
 TIME, LOAD = 0, 1
 MAX_STEPS = 40  # copies of one node along one resource, before any refinement

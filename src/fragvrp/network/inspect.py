@@ -8,15 +8,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fragvrp.budget import Budget
 from fragvrp.errors import InputError
 from fragvrp.fragments.fragments import Fragments
 from fragvrp.fragments.leveraging import enumerate_fragments, start_ranges
-from fragvrp.graph import SOURCE, StateGraph
+from fragvrp.model.graph import SOURCE, StateGraph
 from fragvrp.network.grid import TIME, Grid
 from fragvrp.network.network import Network
-from fragvrp.problems.base import Instance
-from fragvrp.problems.rules import rules_of
+from fragvrp.problems.common.instance import Instance
+from fragvrp.problems.common.rules import rules_of
+from fragvrp.runtime.budget import Budget
 
 Node = tuple[int, tuple[int, ...]]  # a vertex, and the vertices that the vehicle must still visit
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fragvrp.arrays import Bools, Floats, Indices, Ints, Table, ranges
 from fragvrp.fragments.fragments import Fragments, Starts
-from fragvrp.graph import SINK
+from fragvrp.model.arrays import Bools, Floats, Indices, Ints, Table, ranges
+from fragvrp.model.graph import SINK
 from fragvrp.network.grid import LOAD, TIME, Axis, Grid
 
 

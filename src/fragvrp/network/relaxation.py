@@ -8,9 +8,9 @@ from copy import copy
 import numpy as np
 from scipy.sparse import csr_array, eye_array, hstack
 
-from fragvrp.arrays import Bools, Floats, Indices, padded
-from fragvrp.budget import Budget
+from fragvrp.model.arrays import Bools, Floats, Indices, padded
 from fragvrp.network.formulation import Formulation
+from fragvrp.runtime.budget import Budget
 from fragvrp.solvers.lp import LinearProgram
 
 ROUNDING = 1e-6

@@ -9,14 +9,14 @@ from functools import partial
 
 import numpy as np
 
-from fragvrp.arrays import Floats, Ints
 from fragvrp.errors import SolverError
+from fragvrp.model.arrays import Floats, Ints
 from fragvrp.network.chains import chains_and_cycles, paths_of, underestimating_chains
 from fragvrp.network.edges import with_edge_flows
 from fragvrp.network.formulation import Formulation, FragmentProblem
 from fragvrp.network.tightening import Tightened, refine, tighten
-from fragvrp.run import Run
 from fragvrp.solvers.mip import Model, Outcome, Row
+from fragvrp.state.run import Run
 
 OnBound = Callable[[float], None]
 

@@ -7,14 +7,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fragvrp.arrays import Floats
 from fragvrp.master.cuts import separate
+from fragvrp.model.arrays import Floats
+from fragvrp.model.settings import CUT_SIZES
 from fragvrp.network.chains import FLOW, fractional_chains, underestimating_chains
 from fragvrp.network.formulation import FragmentProblem
 from fragvrp.network.grid import TIME
 from fragvrp.network.relaxation import Relaxation
-from fragvrp.run import Run
-from fragvrp.settings import CUT_SIZES
+from fragvrp.state.run import Run
 
 CUTS_PER_ROUND = 60
 MAX_CUTS = 400

@@ -5,9 +5,10 @@ from operator import index
 from typing import Any
 
 from fragvrp.errors import InputError, RuleViolation
+from fragvrp.model.route import Route
 from fragvrp.problems import pdptw, tddrp, vrptw
-from fragvrp.problems.base import Instance, Route
-from fragvrp.problems.problem import Problem
+from fragvrp.problems.common.instance import Instance
+from fragvrp.problems.common.problem import Problem
 
 __all__ = ["PROBLEMS", "Problem", "check"]
 

@@ -6,8 +6,8 @@ from typing import Any
 import highspy
 import numpy as np
 
-from fragvrp.arrays import Floats
 from fragvrp.errors import SolverError
+from fragvrp.model.arrays import Floats
 from fragvrp.solvers.mip import CUTOFF_MARGIN, UNSTARTED, Adapter, Outcome, Search
 
 Status = highspy.HighsModelStatus

@@ -10,9 +10,9 @@ import highspy
 import numpy as np
 from scipy.sparse import csr_array
 
-from fragvrp.arrays import Floats, Indices
-from fragvrp.budget import Budget
 from fragvrp.errors import SolverError
+from fragvrp.model.arrays import Floats, Indices
+from fragvrp.runtime.budget import Budget
 
 _DUAL, _PRIMAL = 1, 4
 

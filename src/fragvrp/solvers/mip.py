@@ -13,9 +13,9 @@ from typing import Protocol, TypeVar
 import numpy as np
 from scipy.sparse import csc_array
 
-from fragvrp.arrays import Bools, Floats, Indices
-from fragvrp.budget import Budget
 from fragvrp.errors import InputError, SolverError, Stopped
+from fragvrp.model.arrays import Bools, Floats, Indices
+from fragvrp.runtime.budget import Budget
 
 POLL_SECONDS = 0.02
 GRACE_SECONDS = 0.5  # for a solver to stop once the budget is spent

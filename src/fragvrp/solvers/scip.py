@@ -8,8 +8,8 @@ import pyscipopt
 from pyscipopt import SCIP_EVENTTYPE, SCIP_RESULT, SCIP_STAGE
 from pyscipopt.scip import Expr, ExprCons, Term
 
-from fragvrp.arrays import Floats
 from fragvrp.errors import SolverError
+from fragvrp.model.arrays import Floats
 from fragvrp.solvers.mip import UNSTARTED, Adapter, Outcome, Row, Search
 
 NO_SOLUTION = ("infeasible", "inforunbd")  # every column is bounded

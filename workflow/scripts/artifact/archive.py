@@ -8,7 +8,7 @@ from artifact.checking import setting_faults
 from artifact.instances import sha256
 from artifact.records import Evidence, Outcome, read_record
 from artifact.study import Run, Study
-from fragvrp.files import write_atomically
+from fragvrp.io.files import write_atomically
 from fragvrp.result import Result
 
 

@@ -9,7 +9,7 @@ from artifact.command import run_script
 from artifact.outputs import OUTPUTS, Output
 from artifact.records import Evidence
 from artifact.table import Table
-from fragvrp.files import write_atomically
+from fragvrp.io.files import write_atomically
 
 
 def build(output: Output, evidence: Evidence) -> Table:

@@ -11,7 +11,7 @@ from artifact.records import Outcome
 from artifact.solutions import best_by_case, bound_value, exceeds, solution_value
 from artifact.study import BASELINE, Case, Run
 from fragvrp.errors import RuleViolation
-from fragvrp.problems.base import Instance
+from fragvrp.problems.common.instance import Instance
 from fragvrp.result import Result
 
 # These may differ between the study and a record of it. Tables give the record's own.

@@ -8,7 +8,7 @@ import matplotlib
 from matplotlib.figure import Figure
 
 from artifact.table import Table
-from fragvrp.files import write_atomically
+from fragvrp.io.files import write_atomically
 
 WIDTH = 7.0  # inches
 

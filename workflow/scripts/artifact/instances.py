@@ -12,7 +12,7 @@ import yaml
 from artifact.command import StudyError
 from artifact.paths import ROOT
 from artifact.study import Case
-from fragvrp.files import write_atomically
+from fragvrp.io.files import write_atomically
 
 GENERATED = ("tddrp", "pdptw")
 OFFLINE = "Or set FRAGVRP_DATA to a folder that holds the file as {set}/{file}."

@@ -3,11 +3,9 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
-from importlib import import_module
 
 from artifact.records import Outcome
 from artifact.study import Case
-from fragvrp.problems.rules import Rules
 from fragvrp.result import Result
 
 TOLERANCE = 1e-6  # relative; that of the status `optimal`
@@ -16,8 +14,8 @@ Value = tuple[int, float]  # vehicles, or 0 where they are free; then cost
 
 
 def minimises_fleet(result: Result) -> bool:
-    rules: Rules = import_module(f"fragvrp.problems.{result.problem}.rules").RULES
-    return rules.fewest_vehicles_first
+    usual = "cost" if result.problem == "vrptw" else "vehicles"
+    return bool(result.provenance.get("objective", usual) == "vehicles")
 
 
 def solution_value(result: Result) -> Value | None:

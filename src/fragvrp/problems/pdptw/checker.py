@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from math import fsum
 
 from fragvrp.errors import RuleViolation
-from fragvrp.problems.base import Route
-from fragvrp.problems.checking import exceeds, in_route, in_vertices, length, require_windows
+from fragvrp.model.route import Route
+from fragvrp.problems.common.checking import exceeds, in_route, in_vertices, length, require_windows
 from fragvrp.problems.pdptw.instance import PDPTW
 
 

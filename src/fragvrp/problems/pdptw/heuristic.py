@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 
 from fragvrp import _search
-from fragvrp.budget import Budget
-from fragvrp.problems.base import Route
+from fragvrp.model.route import Route
+from fragvrp.problems.common.search import relaxed, to_routes, to_visits
 from fragvrp.problems.pdptw.instance import PDPTW
-from fragvrp.problems.search import relaxed, to_routes, to_visits
+from fragvrp.runtime.budget import Budget
 
 
 def search(

@@ -8,9 +8,9 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fragvrp.problems.base import Instance
-from fragvrp.problems.rounding import rounded
-from fragvrp.problems.vertices import BadValue, Vertices, amount
+from fragvrp.problems.common.instance import Instance
+from fragvrp.problems.common.rounding import rounded
+from fragvrp.problems.common.vertices import BadValue, Vertices, amount
 
 
 class PDPTW(Instance):
@@ -22,6 +22,7 @@ class PDPTW(Instance):
     """
 
     problem = "pdptw"
+    objective = "vehicles"
 
     def __init__(
         self,

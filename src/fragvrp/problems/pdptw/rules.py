@@ -9,14 +9,14 @@ import math
 import numpy as np
 
 from fragvrp import _kernels
-from fragvrp.arrays import Ragged
-from fragvrp.budget import Budget
-from fragvrp.graph import MOVE, Arcs, StateGraph
+from fragvrp.model.arrays import Ragged
+from fragvrp.model.graph import MOVE, Arcs, StateGraph
+from fragvrp.model.settings import CUT_SIZES, Parameters
+from fragvrp.problems.common.rules import Rules, max_arcs
+from fragvrp.problems.common.ticks import Ticks
 from fragvrp.problems.pdptw.heuristic import search
 from fragvrp.problems.pdptw.instance import PDPTW
-from fragvrp.problems.rules import Rules, max_arcs
-from fragvrp.problems.ticks import Ticks
-from fragvrp.settings import CUT_SIZES, Parameters
+from fragvrp.runtime.budget import Budget
 
 
 def state_graph(instance: PDPTW, budget: Budget) -> StateGraph:
@@ -69,7 +69,6 @@ RULES = Rules(
     search=search,
     search_effort=200,
     least_vehicles=lambda instance: 1,
-    fewest_vehicles_first=True,
     memory_by_edge=False,
     parameters=Parameters(
         psi=20.0,

@@ -5,8 +5,8 @@ from itertools import pairwise
 from math import fsum
 
 from fragvrp.errors import RuleViolation
-from fragvrp.problems.base import Route
-from fragvrp.problems.checking import exceeds, in_route, in_vertices, length, require_on_time
+from fragvrp.model.route import Route
+from fragvrp.problems.common.checking import exceeds, in_route, in_vertices, length, require_on_time
 from fragvrp.problems.tddrp.instance import TDDRP
 
 

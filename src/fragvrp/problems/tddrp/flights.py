@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fragvrp.arrays import Bools, Floats, Indices, Ragged, Table
-from fragvrp.budget import Budget
 from fragvrp.errors import TooLarge
+from fragvrp.model.arrays import Bools, Floats, Indices, Ragged, Table
+from fragvrp.runtime.budget import Budget
 
 _BLOCK = 1_000_000  # pairs of a partial flight and a next vertex, tried at once
 

@@ -4,10 +4,10 @@ import math
 from collections.abc import Sequence
 
 from fragvrp import _search
-from fragvrp.budget import Budget
-from fragvrp.problems.base import Route
-from fragvrp.problems.search import Visits, relaxed
+from fragvrp.model.route import Route
+from fragvrp.problems.common.search import Visits, relaxed
 from fragvrp.problems.tddrp.instance import TDDRP
+from fragvrp.runtime.budget import Budget
 
 
 def search(

@@ -7,9 +7,9 @@ from collections.abc import Sequence
 
 from numpy.typing import ArrayLike
 
-from fragvrp.arrays import Bools
-from fragvrp.problems.base import Instance
-from fragvrp.problems.vertices import Vertices, amount
+from fragvrp.model.arrays import Bools
+from fragvrp.problems.common.instance import Instance
+from fragvrp.problems.common.vertices import Vertices, amount
 
 
 class TDDRP(Instance):
@@ -24,6 +24,7 @@ class TDDRP(Instance):
     """
 
     problem = "tddrp"
+    objective = "vehicles"
     rounding = None
 
     def __init__(

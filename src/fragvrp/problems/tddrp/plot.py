@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from fragvrp.problems.base import Route
-from fragvrp.problems.drawing import Map
+from fragvrp.model.route import Route
+from fragvrp.problems.common.drawing import Map
 from fragvrp.problems.tddrp.instance import TDDRP
 
 if TYPE_CHECKING:

@@ -10,16 +10,16 @@ import math
 import numpy as np
 from scipy.sparse.csgraph import csgraph_from_dense, floyd_warshall
 
-from fragvrp.arrays import Floats, Indices, Ragged
-from fragvrp.budget import Budget
 from fragvrp.errors import TooLarge
-from fragvrp.graph import FORK, JOIN, MOVE, SINK, SOURCE, Arcs, StateGraph
-from fragvrp.problems.rules import Rules, max_arcs, vehicles_to_carry
+from fragvrp.model.arrays import Floats, Indices, Ragged
+from fragvrp.model.graph import FORK, JOIN, MOVE, SINK, SOURCE, Arcs, StateGraph
+from fragvrp.model.settings import CUT_SIZES, Parameters
+from fragvrp.problems.common.rules import Rules, max_arcs, vehicles_to_carry
+from fragvrp.problems.common.ticks import Ticks
 from fragvrp.problems.tddrp.flights import Drone, all_flights
 from fragvrp.problems.tddrp.heuristic import search
 from fragvrp.problems.tddrp.instance import TDDRP
-from fragvrp.problems.ticks import Ticks
-from fragvrp.settings import CUT_SIZES, Parameters
+from fragvrp.runtime.budget import Budget
 
 LOAD_LEVELS = 14  # at most this many first copies of a node
 
@@ -132,7 +132,6 @@ RULES = Rules(
     search=search,
     search_effort=200,
     least_vehicles=lambda instance: vehicles_to_carry(instance.weight, instance.truck_capacity),
-    fewest_vehicles_first=True,
     memory_by_edge=False,
     parameters=Parameters(
         psi=0.5,

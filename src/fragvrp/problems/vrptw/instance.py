@@ -9,9 +9,9 @@ from copy import copy
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fragvrp.problems.base import Instance
-from fragvrp.problems.rounding import rounded
-from fragvrp.problems.vertices import Vertices, amount
+from fragvrp.problems.common.instance import Instance
+from fragvrp.problems.common.rounding import rounded
+from fragvrp.problems.common.vertices import Vertices, amount
 
 
 class VRPTW(Instance):
@@ -22,6 +22,7 @@ class VRPTW(Instance):
     """
 
     problem = "vrptw"
+    objective = "cost"
 
     def __init__(
         self,

@@ -4,14 +4,14 @@ import math
 
 import numpy as np
 
-from fragvrp.arrays import Ragged
-from fragvrp.budget import Budget
-from fragvrp.graph import MOVE, SINK, SOURCE, Arcs, StateGraph
-from fragvrp.problems.rules import Rules, vehicles_to_carry
-from fragvrp.problems.ticks import Ticks
+from fragvrp.model.arrays import Ragged
+from fragvrp.model.graph import MOVE, SINK, SOURCE, Arcs, StateGraph
+from fragvrp.model.settings import CUT_SIZES, Parameters
+from fragvrp.problems.common.rules import Rules, vehicles_to_carry
+from fragvrp.problems.common.ticks import Ticks
 from fragvrp.problems.vrptw.heuristic import search
 from fragvrp.problems.vrptw.instance import VRPTW
-from fragvrp.settings import CUT_SIZES, Parameters
+from fragvrp.runtime.budget import Budget
 
 
 def state_graph(instance: VRPTW, budget: Budget) -> StateGraph:
@@ -62,7 +62,6 @@ RULES = Rules(
     search=search,
     search_effort=200,
     least_vehicles=lambda instance: vehicles_to_carry(instance.load, instance.capacity),
-    fewest_vehicles_first=False,
     memory_by_edge=True,
     # The paper has none for this problem; these follow its PDPTW's.
     parameters=Parameters(

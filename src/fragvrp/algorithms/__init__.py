@@ -1,0 +1,1 @@
+"""The exact algorithms: the paper's, and `hybrid`. They share the root."""

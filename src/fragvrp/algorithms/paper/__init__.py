@@ -1,0 +1,1 @@
+"""The paper's seven steps, for its six variants."""

@@ -1,0 +1,94 @@
+"""What one stage hands to the next, as an .npz file of arrays and one JSON text."""
+
+from __future__ import annotations
+
+import json
+import zipfile
+import zlib
+from dataclasses import fields, is_dataclass
+from typing import Any
+
+import numpy as np
+
+from fragvrp.algorithms.paper.phase import Phase
+from fragvrp.algorithms.root import Root
+from fragvrp.errors import InputError
+from fragvrp.fragments.fragments import Fragments
+from fragvrp.io.files import AnyPath, atomic_path
+from fragvrp.master.cuts import Cuts
+from fragvrp.master.duals import Bound, Duals
+from fragvrp.model.arrays import Ragged
+from fragvrp.model.graph import Arcs, StateGraph
+from fragvrp.model.route import Route
+from fragvrp.state.run import Ledger, Solution
+
+FORMAT = 1
+_KINDS = (
+    Ragged,
+    Fragments,
+    Arcs,
+    StateGraph,
+    Cuts,
+    Bound,
+    Duals,
+    Phase,
+    Route,
+    Root,
+    Ledger,
+    Solution,
+)
+_BY_NAME = {kind.__name__: kind for kind in _KINDS}
+
+
+def save(path: AnyPath, identity: dict[str, Any], ledger: Ledger, phase: Phase | None) -> None:
+    arrays: dict[str, Any] = {}
+
+    def encode(value: Any) -> Any:
+        if isinstance(value, np.ndarray):
+            arrays[name := f"array{len(arrays)}"] = value
+            return {"@": "array", "name": name}
+        if is_dataclass(value):
+            names = [field.name for field in fields(value) if not field.name.startswith("_")]
+            return {"@": type(value).__name__} | {n: encode(getattr(value, n)) for n in names}
+        if isinstance(value, dict):
+            return {key: encode(item) for key, item in value.items()}
+        if isinstance(value, tuple | list):
+            return [encode(item) for item in value]
+        return value.item() if isinstance(value, np.generic) else value
+
+    text = json.dumps(
+        encode({"format": FORMAT, "identity": identity, "ledger": ledger, "phase": phase})
+    )
+    with atomic_path(path) as draft, draft.open("wb") as file:
+        np.savez(file, text=np.frombuffer(text.encode(), np.uint8), **arrays)
+
+
+def load(path: AnyPath) -> tuple[dict[str, Any], Ledger, Phase | None]:
+    """The archive's checksums reveal any damage."""
+    try:
+        with open(path, "rb") as file, np.load(file, allow_pickle=False) as archive:
+            # NumPy would trust a damaged header, and stop short of the checksum.
+            if (member := archive.zip.testzip()) is not None:
+                raise ValueError(f"the checksum of {member} is wrong")
+
+            def decode(value: Any) -> Any:
+                if isinstance(value, list):
+                    return tuple(decode(item) for item in value)
+                if not isinstance(value, dict):
+                    return value
+                items = {key: decode(item) for key, item in value.items() if key != "@"}
+                if value.get("@") == "array":
+                    return archive[value["name"]]
+                return _BY_NAME[value["@"]](**items) if "@" in value else items
+
+            content = json.loads(archive["text"].tobytes())
+            if content["format"] != FORMAT:
+                raise ValueError(f"it has format {content['format']}, not {FORMAT}")
+            return content["identity"], decode(content["ledger"]), decode(content["phase"])
+    except (
+        *(OSError, EOFError, ValueError, KeyError, TypeError, RuntimeError),
+        *(zipfile.BadZipFile, zlib.error),
+    ) as error:
+        raise InputError(
+            f"{path}: this stage file is damaged or missing ({error}); delete it and run again"
+        ) from error

@@ -1,0 +1,5 @@
+"""The `fragvrp` command."""
+
+from fragvrp.cli.command import main
+
+__all__ = ["main"]

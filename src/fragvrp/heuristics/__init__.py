@@ -1,0 +1,1 @@
+"""Upper bounds, and when to look for them."""

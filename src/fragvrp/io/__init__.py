@@ -1,0 +1,1 @@
+"""Files: instances in every format, records, solutions and plots."""

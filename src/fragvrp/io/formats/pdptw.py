@@ -1,0 +1,182 @@
+"""The files of Ropke and Cordeau, of Li and Lim, and of Sartori and Buriol."""
+
+from __future__ import annotations
+
+import warnings
+
+import numpy as np
+
+from fragvrp.io.formats.reader import Reader
+from fragvrp.io.formats.tables import Layout, Table, keywords, located, row_lines, square
+from fragvrp.io.text.lines import Line, LineError
+from fragvrp.io.text.source import Source
+from fragvrp.problems.pdptw.instance import PDPTW
+
+_ROPKE_HEADER = ("vehicles", "requests", "route time", "capacity", "ride time")
+_ROPKE_COLUMNS = ("id", "x", "y", "service", "load", "earliest", "latest")
+_LI_LIM_HEADER = ("vehicles", "capacity", "speed")
+_LI_LIM_COLUMNS = ("id", "x", "y", "load", "earliest", "latest", "service", "pickup", "delivery")
+
+
+def _is_ropke(source: Source) -> bool:
+    layout = Layout.of(source.lines)
+    return layout.header_width in (4, 5) and layout.row_width in (0, 6, 7, 8)
+
+
+def _read_ropke(source: Source, rounding: str | None) -> PDPTW:
+    header, values, table = Layout.of(source.lines).parts(_ROPKE_HEADER, _ROPKE_COLUMNS)
+    _, requests, route_time, capacity, ride_time = values
+    n = header.whole(requests, "the number of requests")
+    if len(table) != 2 * n + 2:
+        hint = ": a row is missing, or the file is cut short" if len(table) < 2 * n + 2 else ""
+        raise table.lines[-1].error(
+            f"the header's {n} requests need {2 * n + 2} rows (two depots, and a delivery for "
+            f"each pickup), but there are {len(table)}{hint}"
+        )
+    last = table.lines[-1]
+    table = _in_ropke_order(table)
+    closes = [line.fields[-1] for line in (table.lines[0], table.lines[-1])]
+    shortened = closes[0].startswith(closes[1]) and float(closes[0]) != float(closes[1])
+    if source.ends_mid_line and last is table.lines[-1] and shortened:
+        raise last.error("the last number looks cut short; if it is whole, end its line")
+    with located(table.numbers, {"capacity": header.number}):
+        instance = PDPTW(
+            **table.places(), capacity=float(capacity), rounding=rounding, name=source.name
+        )
+    opens, shuts = instance.earliest, instance.latest
+    if route_time < shuts[-1] - opens[0] or any(ride_time < shuts[n + 1 : -1] - opens[1 : n + 1]):
+        warnings.warn(
+            f"{source.path}, line {header.number}: the header's route time and ride time are "
+            "ignored, as the PDPTW has no such limits",
+            stacklevel=2,
+        )
+    return instance
+
+
+def _in_ropke_order(table: Table) -> Table:
+    """Pairs go by rank of id. Ids that are not 0 to 2n+1 may instead just label ordered rows."""
+
+    def pairs(rows: Table) -> set[tuple[int, int]] | None:
+        n, load, ids = len(rows) // 2 - 1, rows["load"], rows.ids
+        fits = load[0] == load[-1] == 0 and all(load[1 : n + 1] >= 0)
+        if not fits or any(load[1 : n + 1] != -load[n + 1 : -1]):
+            return None
+        return {(ids[pickup], ids[pickup + n]) for pickup in range(1, n + 1)}
+
+    ranked = table.by_id()
+    if ranked.ids == list(range(len(table))) or pairs(table) in (None, pairs(ranked)):
+        return ranked
+    if pairs(ranked) is None:
+        return table
+    raise table.lines[0].error(
+        "the ids and the order of the rows pair pickups with different deliveries: "
+        f"number the rows from 0 to {len(table) - 1}"
+    )
+
+
+def _is_li_lim(source: Source) -> bool:
+    layout = Layout.of(source.lines)
+    return layout.row_width == 9 or (layout.header_width == 3 and layout.row_width != 7)
+
+
+def _read_li_lim(source: Source, rounding: str | None) -> PDPTW:
+    header, values, table = Layout.of(source.lines).parts(_LI_LIM_HEADER, _LI_LIM_COLUMNS)
+    _, capacity, speed = values
+    if speed not in (0, 1):
+        raise header.error(f"the speed is {speed:g}, but time equals distance here: set it to 1")
+    table = table.by_id()
+    table = table.take(_paired(table))
+    with located(table.numbers, {"capacity": header.number}):
+        return PDPTW(
+            **table.places(), capacity=float(capacity), rounding=rounding, name=source.name
+        )
+
+
+def _paired(table: Table) -> list[int]:
+    """The row of the depot, those of the pickups, and those of their deliveries."""
+    ids, pickup_of, delivery_of = table.ids, table["pickup"], table["delivery"]
+    row_of: dict[float, int] = {place: row for row, place in enumerate(ids)}
+    unpaired = np.flatnonzero((pickup_of == 0) & (delivery_of == 0)).tolist()
+    if not unpaired:
+        raise table.lines[0].error("there is no depot: a row whose pickup and delivery are both 0")
+    depot = min(unpaired, key=lambda row: table["load"][row] != 0)
+    pickups, deliveries = [], []
+    for row, line in enumerate(table.lines):
+        if row == depot:
+            continue
+        if (pickup_of[row] == 0) == (delivery_of[row] == 0):
+            raise line.error(
+                f"{ids[row]} must name either its pickup or its delivery, and have 0 for the other"
+            )
+        is_pickup = pickup_of[row] == 0
+        kind, other = ("pickup", "delivery") if is_pickup else ("delivery", "pickup")
+        named = table[other][row]
+        if named not in row_of:
+            raise line.error(
+                f"{kind} {ids[row]} has no {other}: row {named:.15g} is missing, "
+                "or the file is cut short"
+            )
+        if (answer := table[kind][row_of[named]]) != ids[row]:
+            raise line.error(
+                f"{kind} {ids[row]} names {other} {named:.15g}, but that row "
+                f"(line {table.numbers[row_of[named]]}) names {kind} {answer:.15g}"
+            )
+        if is_pickup:
+            pickups.append(row)
+            deliveries.append(row_of[named])
+    return [depot, *pickups, *deliveries]
+
+
+def _find(lines: list[Line], title: str) -> int | None:
+    return next(
+        (i for i, line in enumerate(lines) if line.text[:9].upper().strip(": ") == title), None
+    )
+
+
+def _is_sartori_buriol(source: Source) -> bool:
+    return _find(source.lines, "NODES") is not None
+
+
+def _read_sartori_buriol(source: Source, rounding: str | None) -> PDPTW:
+    lines = source.lines
+    nodes, edges, end = (_find(lines, title) for title in ("NODES", "EDGES", "EOF"))
+    if nodes is None or edges is None or edges < nodes:
+        raise LineError(source.last_line, "no EDGES follow the NODES: the file may be cut short")
+    header = keywords(lines[:nodes], ("SIZE", "CAPACITY"))
+    if "CAPACITY" not in header:
+        raise lines[nodes].error("a line `CAPACITY: number` must come before NODES")
+    table = Table.of(lines[nodes + 1 : edges], _LI_LIM_COLUMNS)
+    if not table:
+        raise lines[nodes].error("NODES has no rows")
+    table = table.in_matrix_order(lambda rows: rows["pickup"][0] == rows["delivery"][0] == 0)
+    order = _paired(table)
+    if "SIZE" in header and (size := header["SIZE"].value("SIZE")) != len(table):
+        raise header["SIZE"].error(f"SIZE is {size:g}, but NODES has {len(table)} rows")
+    rows = lines[edges + 1 : end]
+    travel = square(rows, len(table), lines[edges])
+    if end is None and source.ends_mid_line:
+        raise rows[-1].error("the file may be cut short; if it is whole, add the line EOF")
+    starts = row_lines(rows, len(table))
+    table = table.take(order)
+    places = table.places()
+    latitude_longitude = places.pop("coordinates")
+    where: dict[str, int | list[int]] = {
+        "capacity": header["CAPACITY"].number,
+        "travel": [starts[row] for row in order],
+    }
+    with located(table.numbers, where):
+        return PDPTW(
+            **places,
+            coordinates=latitude_longitude[:, ::-1] if latitude_longitude.any() else None,
+            travel=travel[np.ix_(order, order)],
+            capacity=header["CAPACITY"].value("CAPACITY"),
+            rounding=rounding,
+            name=source.name,
+        )
+
+
+READERS = (
+    Reader("Ropke", _is_ropke, _read_ropke, by_shape=True),
+    Reader("Li and Lim", _is_li_lim, _read_li_lim, by_shape=True),
+    Reader("Sartori and Buriol", _is_sartori_buriol, _read_sartori_buriol),
+)

@@ -1,0 +1,17 @@
+"""What each file format offers."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from fragvrp.io.text.source import Source
+from fragvrp.problems.common.instance import Instance
+
+
+@dataclass(frozen=True)
+class Reader:
+    """One file format. `read` takes the file and a rounding, or None for the format's own."""
+
+    name: str
+    recognises: Callable[[Source], bool]
+    read: Callable[[Source, str | None], Instance]
+    by_shape: bool = False  # told by the width of its rows, so tried after those with keywords

@@ -1,0 +1,63 @@
+"""Solomon's files, and Gehring and Homberger's in the same layout."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from fragvrp.io.formats.reader import Reader
+from fragvrp.io.formats.tables import Layout, Table, located
+from fragvrp.io.text.lines import Line
+from fragvrp.io.text.source import Source
+from fragvrp.problems.vrptw.instance import VRPTW
+
+_COLUMNS = ("id", "x", "y", "load", "earliest", "latest", "service")
+_TITLES = ("CUST", "XCOORD", "YCOORD", "DEMAND", "READY", "DUE", "SERVICE")
+
+
+def _recognises(source: Source) -> bool:
+    layout = Layout.of(source.lines)
+    return layout.row_width == 7 or (layout.header_width == 2 and _titles(source) is not None)
+
+
+def _titles(source: Source) -> Line | None:
+    return next((line for line in source.lines[:50] if "XCOORD" in line.text[:200].upper()), None)
+
+
+def _read(source: Source, rounding: str | None) -> VRPTW:
+    if titles := _titles(source):
+        found = [at for title in _TITLES if (at := titles.text.upper().find(title)) >= 0]
+        if found != sorted(found):
+            raise titles.error(f"the columns must come in the order {', '.join(_TITLES)}")
+    layout = Layout.of(source.lines)
+    if layout.header and layout.header.keyword[0] == "CAPACITY":
+        header, values, table = replace(layout, header=layout.header.keyword[1]).parts(
+            ["capacity"], _COLUMNS
+        )
+    else:
+        header, values, table = layout.parts(["vehicles", "capacity"], _COLUMNS)
+    if source.ends_mid_line:
+        _refuse_shortened_service(table)
+    table = table.by_id()
+    with located(table.numbers, {"capacity": header.number}):
+        return VRPTW(
+            **table.places(),
+            capacity=float(values[-1]),
+            rounding=rounding or "dimacs",
+            depots=1,
+            name=source.name,
+        )
+
+
+def _refuse_shortened_service(table: Table) -> None:
+    """The format states no count, so a last service time of 9 after many of 90 is the one sign."""
+    *others, last = [line.fields[-1] for line in table.lines]
+    usual = set(others) - {"0"}
+    if len(usual) == 1 and len(others) > 2:
+        whole = usual.pop()
+        if whole.startswith(last) and float(whole) != float(last) != 0:
+            raise table.lines[-1].error(
+                "the last number looks cut short; if it is whole, end its line"
+            )
+
+
+READER = Reader("Solomon", _recognises, _read, by_shape=True)

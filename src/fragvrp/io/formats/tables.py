@@ -1,0 +1,169 @@
+"""What the line-based formats share: a header, then one row for each place."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from fragvrp.errors import InputError
+from fragvrp.io.text.lines import Line, LineError, is_number
+from fragvrp.model.arrays import Floats
+from fragvrp.problems.common.vertices import BadValue, require_size
+
+
+@contextmanager
+def located(rows: Sequence[int], arguments: Mapping[str, int | Sequence[int]]) -> Iterator[None]:
+    """Give an instance's complaint its line: that of the argument if listed, or else of the row."""
+    try:
+        yield
+    except BadValue as fault:
+        lines = arguments.get(fault.argument, rows)
+        if isinstance(lines, int):
+            raise LineError(lines, str(fault)) from None
+        raise LineError(None if fault.row is None else lines[fault.row], str(fault)) from None
+
+
+@dataclass(frozen=True)
+class Table:
+    """Rows of numbers that each begin with an id."""
+
+    columns: Sequence[str]
+    lines: list[Line]
+    values: Floats
+
+    @staticmethod
+    def of(lines: Sequence[Line], columns: Sequence[str]) -> Table:
+        """Keep the file's order. Column titles may come first, and `EOF` last."""
+        titles = set()
+        rows: list[Line] = []
+        for line in lines:
+            if not rows and line.is_title:
+                titles.add(line.text)
+            elif line.text not in titles and not (line is lines[-1] and line.keyword[0] == "EOF"):
+                rows.append(line)
+        try:
+            require_size(len(rows) - 2)
+        except InputError as error:
+            raise rows[-1].error(str(error)) from None
+        values = np.array([row.values(columns) for row in rows]).reshape(-1, len(columns))
+        seen: dict[int, int] = {}
+        for row, value in zip(rows, values[:, 0], strict=True):
+            if (place := row.whole(value, "an id")) in seen:
+                raise row.error(f"id {place} is repeated; line {seen[place]} has it too")
+            seen[place] = row.number
+        return Table(columns, rows, values)
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def __getitem__(self, column: str) -> Floats:
+        return self.values[:, self.columns.index(column)]
+
+    @property
+    def ids(self) -> list[int]:
+        return [int(value) for value in self.values[:, 0]]
+
+    @property
+    def numbers(self) -> list[int]:
+        return [line.number for line in self.lines]
+
+    def take(self, rows: Sequence[int]) -> Table:
+        return Table(self.columns, [self.lines[row] for row in rows], self.values[list(rows)])
+
+    def by_id(self) -> Table:
+        return self.take(np.argsort(self.values[:, 0]).tolist())
+
+    def in_matrix_order(self, has_depots_in_place: Callable[[Table], bool]) -> Table:
+        """A matrix goes by rank of id. Ids with gaps may instead just label rows in its order."""
+        ranked = self.by_id()
+        consecutive = ranked.ids[-1] - ranked.ids[0] == len(self) - 1
+        if ranked.ids == self.ids or not has_depots_in_place(self):
+            return ranked
+        if not has_depots_in_place(ranked):
+            return self
+        if consecutive:
+            return ranked
+        raise self.lines[0].error(
+            "the ids have gaps and are out of order, so the order of the matrix is unclear: "
+            "sort the rows and the matrix by id"
+        )
+
+    def places(self) -> dict[str, Any]:
+        """The arguments that the columns give to an instance."""
+        return {
+            "ids": self.ids,
+            "coordinates": np.column_stack([self["x"], self["y"]]),
+            **{name: self[name] for name in ("load", "service", "earliest", "latest")},
+        }
+
+
+@dataclass(frozen=True)
+class Layout:
+    """A file with no keywords to tell it by: titles, a short line of numbers, then wider rows."""
+
+    header: Line | None
+    rest: list[Line]
+    header_width: int
+    row_width: int  # the commonest among the first rows, so that one damaged row does not mislead
+
+    @staticmethod
+    def of(lines: list[Line]) -> Layout:
+        def numbers(line: Line) -> int:
+            return sum(map(is_number, line.text.split(maxsplit=20)))
+
+        first_row = next((i for i, line in enumerate(lines) if numbers(line) > 5), len(lines))
+        widths = [len(line.fields) for line in lines[first_row : first_row + 9]]
+        row_width = max(widths, key=widths.count, default=0)
+        above = [i for i in range(first_row) if 2 * numbers(lines[i]) >= len(lines[i].fields) > 1]
+        numeric = [i for i in above if lines[i].is_numeric]
+        if not above:
+            return Layout(None, lines[first_row:], 0, row_width)
+        at = numeric[0] if numeric else above[-1]
+        return Layout(lines[at], lines[at + 1 :], len(lines[at].fields), row_width)
+
+    def parts(self, header: Sequence[str], columns: Sequence[str]) -> tuple[Line, Floats, Table]:
+        if self.header is None:
+            raise self.rest[0].error(f"the header ({', '.join(header)}) is missing above this row")
+        values = self.header.values(header)
+        table = Table.of(self.rest, columns)
+        if not table:
+            raise self.header.error("no row follows the header: the file is cut short")
+        return self.header, values, table
+
+
+def keywords(lines: Sequence[Line], known: Sequence[str]) -> dict[str, Line]:
+    """The values of the `KEY: value` lines whose key is known."""
+    found: dict[str, Line] = {}
+    for line in lines:
+        key, value = line.keyword
+        if key in found and key not in ("COMMENT", "NAME") and value.text != found[key].text:
+            raise line.error(f"{key} is repeated; line {found[key].number} has it too")
+        if key in known:
+            found[key] = value
+    return found
+
+
+def square(lines: Sequence[Line], size: int, title: Line) -> Floats:
+    """A full matrix, with one row to a line or wrapped to any fixed width."""
+    rows = [line.values() for line in lines]
+    total = sum(map(len, rows))
+    if total == size * size and (len(rows) != size or all(len(row) == size for row in rows)):
+        return np.concatenate(rows).reshape(size, size)
+    need = f"{size} places need a matrix of {size} by {size}"
+    if rows and (len(rows) == size or len(rows[0]) == size):
+        for line, row in zip(lines, rows, strict=True):
+            if len(row) != size:
+                hint = "; the file may be cut short" if line is lines[-1] else ""
+                raise line.error(f"{need}, but this row has {len(row)} numbers{hint}")
+    hint = "; the file may be cut short" if total < size * size else ""
+    raise [title, *lines][-1].error(f"{need}, but it has {total} numbers in {len(rows)} rows{hint}")
+
+
+def row_lines(lines: Sequence[Line], size: int) -> list[int]:
+    """The line on which each row of a full matrix begins."""
+    ends = np.cumsum([len(line.fields) for line in lines])
+    return [lines[i].number for i in np.searchsorted(ends, size * np.arange(size), side="right")]

@@ -1,0 +1,1 @@
+"""What every layer speaks of: routes, the state graph, the fleet and the parameters."""

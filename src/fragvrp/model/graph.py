@@ -1,0 +1,199 @@
+"""The state graph: the one form in which the engine sees every problem.
+
+A route is a path from SOURCE to SINK. A state fixes the vehicle's place and its non-disposable
+resources. The disposable ones, time and load, grow along the arcs. Between a fork and the next
+join a second clock runs beside the first. Request r is served at vertex r + 1.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from fragvrp import _kernels
+from fragvrp.model.arrays import Bools, Floats, Indices, Ints, Ragged, Table
+from fragvrp.model.route import Route
+from fragvrp.runtime.budget import Budget
+
+SOURCE, SINK = 0, 1
+FORWARD, BACKWARD = 0, 1
+MAX_LOAD_LEVELS = 64
+
+# Taken at time t <= latest, an arc ends at max(t + duration, ready). A move sets the clock to that,
+# a fork sets the second clock, and a join sets the clock and waits for the second.
+MOVE, FORK, JOIN = 0, 1, 2
+
+
+@dataclass(frozen=True)
+class Arcs(Table):
+    """Times and loads are whole numbers, so that sums in either direction agree exactly."""
+
+    tail: Ints
+    head: Ints
+    origin: Ints  # vertices: the edge travelled, or where a fork starts and is joined
+    target: Ints
+    kind: NDArray[np.int8]
+    ends_fragment: Bools
+    cost: Floats
+    duration: Floats
+    ready: Floats
+    latest: Floats
+    load: Floats
+    covers: Ragged  # the requests served, in order
+
+    @staticmethod
+    def of(covers: Ragged, **columns: ArrayLike) -> Arcs:
+        """Arcs from columns of any type, where one value may stand for a whole column."""
+        types = dict.fromkeys(("tail", "head", "origin", "target"), "int32")
+        types |= {"kind": "int8", "ends_fragment": "bool"}
+        full = {
+            name: np.broadcast_to(values, len(covers)).astype(types.get(name, "float64"))
+            for name, values in columns.items()
+        }
+        return Arcs(covers=covers, **full)
+
+
+@dataclass(frozen=True, eq=False)
+class StateGraph:
+    requests: int
+    vertices: int
+    opens: float
+    closes: float
+    capacity: float
+    ticks_per_time: float  # how many of the graph's units make one of the instance's
+    load_step: float  # between the first resourced copies of a node; infinite for one copy
+    to_join: Floats  # by state: the least time until the next join; -inf with one clock
+    served: Ragged  # by state: requests that every route has served on getting there
+    arcs: Arcs
+    ids: Indices  # ascending; an arc keeps its id in every subgraph
+    demand: int = 0  # the loads with which a solution's routes end add up to at least this
+    spare: float = math.inf  # the most capacity that a route may leave unused
+
+    @cached_property
+    def kernel(self) -> _kernels.Graph:
+        return _kernels.Graph(self, Budget())
+
+    @cached_property
+    def usable(self) -> Bools:
+        """False for the arcs that time or load rule out."""
+        return self.kernel.usable().astype(bool)
+
+    @cached_property
+    def least(self) -> tuple[Floats, Floats]:
+        """The least time and load at each state."""
+        return self.kernel.least(FORWARD)
+
+    @cached_property
+    def most(self) -> tuple[Floats, Floats]:
+        """The greatest time and load with which a route can go on from each state."""
+        times, loads = self.kernel.least(BACKWARD)
+        return -times, -loads
+
+    @cached_property
+    def busy_times(self) -> tuple[float, float]:
+        """When the first state can be reached, and the last must be left, depots aside."""
+        live = self.least[0][2:] <= self.most[0][2:]
+        first = self.least[0][2:][live].min(initial=self.closes)
+        return float(first), float(self.most[0][2:][live].max(initial=first))
+
+    @cached_property
+    def has_forks(self) -> bool:
+        return bool(np.any(self.arcs.kind == FORK))
+
+    @cached_property
+    def lightest(self) -> float:
+        """The least load that an arc adds, zero aside."""
+        return float(self.arcs.load[self.arcs.load > 0].min(initial=np.inf))
+
+    @property
+    def states(self) -> int:
+        return len(self.to_join)
+
+    def for_fleet(self, vehicles: int) -> StateGraph:
+        """Without the routes so light that the other vehicles could not carry the rest.
+
+        A light label then dominates only those of equal load, so this needs loads of few levels.
+        """
+        unit = int(np.gcd.reduce(self.arcs.load.astype(np.int64))) if self.demand else 0
+        if self.capacity >= MAX_LOAD_LEVELS * unit:
+            return self
+        least = self.demand - (vehicles - 1) * (int(self.capacity) // unit * unit)
+        return replace(self, spare=self.capacity - least) if least > self.lightest else self
+
+    def keep(self, wanted: Bools) -> StateGraph:
+        """The subgraph on these arcs. States keep their numbers."""
+        rows = np.flatnonzero(wanted & self.usable)
+        return replace(self, arcs=self.arcs.take(rows), ids=self.ids[rows])
+
+    def narrow(self, ready: Floats, latest: Floats) -> StateGraph:
+        """The subgraph in which no arc ends before its `ready`, or is taken after its `latest`."""
+        old = self.arcs
+        arcs = replace(
+            old, ready=np.maximum(old.ready, ready), latest=np.minimum(old.latest, latest)
+        )
+        rows = np.flatnonzero(self.usable & (arcs.latest > -np.inf) & (arcs.ready < np.inf))
+        return replace(self, arcs=arcs.take(rows), ids=self.ids[rows])
+
+    def holds(self, paths: Ragged) -> Bools:
+        """Which paths keep to the limits on time and load."""
+        return np.isfinite(self.kernel.schedules(paths)[0][paths.starts[:-1]])
+
+    def held(self, paths: Ragged) -> Ragged:
+        """The paths that this graph holds."""
+        return paths.take(np.flatnonzero(self.holds(paths)))
+
+    def adopt(self, paths: Ragged, source: StateGraph) -> tuple[Ragged, Bools]:
+        """Those paths of a related graph that lie in this one, renumbered, and which they were."""
+        if source is self:
+            return paths, np.ones(len(paths), bool)
+        ids = source.ids[paths.values]
+        places = np.searchsorted(self.ids, ids)
+        found = np.append(self.ids, -1)[places] == ids
+        whole = np.bincount(paths.owners[~found], minlength=len(paths)) == 0
+        paths = Ragged(paths.starts, places.astype(np.int32)).take(np.flatnonzero(whole))
+        whole[whole] = held = self.holds(paths)
+        return paths.take(np.flatnonzero(held)), whole
+
+    def covers(self, paths: Ragged) -> Ragged:
+        return paths.expand(self.arcs.covers)
+
+    def route(self, path: Ints) -> Route:
+        arcs = self.arcs
+        stops = [int(arcs.origin[path[0]])]
+        flights = []
+        for arc in path:
+            if arcs.kind[arc] == FORK:
+                flights.append((stops[-1], *(arcs.covers[arc] + 1).tolist(), int(arcs.target[arc])))
+            else:
+                stops.append(int(arcs.target[arc]))
+        return Route(tuple(stops), tuple(flights))
+
+    def path(self, route: Route) -> Ints | None:
+        """The arcs of a route, or None if this graph lacks one."""
+        arcs = self.arcs
+        flights = {flight[0]: flight for flight in route.flights}
+        steps: list[tuple[int, list[int] | None]] = []
+        for stop, following in zip(route.stops, route.stops[1:], strict=False):
+            if stop in flights:
+                steps.append((flights[stop][-1], [vertex - 1 for vertex in flights[stop][1:-1]]))
+            steps.append((following, None))
+        state, path = SOURCE, []
+        for target, covers in steps:
+            leaving = self._leaving[state]
+            fitting = (arcs.target[leaving] == target) & self.usable[leaving]
+            fitting &= (arcs.kind[leaving] == FORK) == (covers is not None)
+            found = [a for a in leaving[fitting] if covers in (None, arcs.covers[a].tolist())]
+            if not found:
+                return None
+            path.append(found[0])
+            state = arcs.head[found[0]]
+        return np.array(path, np.int32)
+
+    @cached_property
+    def _leaving(self) -> Ragged:
+        order = np.argsort(self.arcs.tail, kind="stable").astype(np.int32)
+        return Ragged.from_lengths(np.bincount(self.arcs.tail, minlength=self.states), order)

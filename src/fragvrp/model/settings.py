@@ -1,0 +1,101 @@
+"""What a caller may choose: the variant, the solver, the limits and the paper's parameters."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, fields, replace
+from numbers import Integral, Real
+from typing import Any
+
+from fragvrp.errors import InputError
+
+VARIANTS = ("B", "D", "BF", "DF", "BFC", "DFC", "hybrid")
+SOLVERS = ("auto", "highs", "scip", "gurobi")
+CUT_SIZES = (1, 3, 4, 5)
+
+
+@dataclass(frozen=True)
+class Parameters:
+    """The paper's parameters, as one problem sets them. Infinity means no limit."""
+
+    psi: float
+    psi_fewer_vehicles: float
+    cut_rounds: float
+    cut_sizes: tuple[int, ...]
+    max_increase: float
+    max_increase_second: float
+    time_step: float
+
+
+@dataclass(frozen=True)
+class Settings:
+    """A parameter left at None takes the problem's value from the paper, or hybrid's own."""
+
+    variant: str = "hybrid"
+    solver: str = "auto"
+    time_limit: float | None = None  # seconds
+    memory_limit: float | None = None  # GiB; by default, most of what is available
+    threads: int = 1
+    psi: float | None = None  # the first guess at the gap, in units of cost
+    psi_fewer_vehicles: float | None = None  # the same, while no solution has so few vehicles
+    cut_rounds: float | None = None  # at most this many rounds of rank-1 cuts at the root
+    cut_sizes: tuple[int, ...] | None = None  # how many requests a rank-1 cut may hold
+    max_increase: float | None = None  # CERE's MaxIncrease in the first phase
+    max_increase_second: float | None = None  # and in the second
+    time_step: float | None = None  # between the timed copies of the static network
+
+    def __post_init__(self) -> None:
+        for name, choices in (("variant", VARIANTS), ("solver", SOLVERS)):
+            if getattr(self, name) not in choices:
+                raise InputError(
+                    f"unknown {name} {getattr(self, name)!r}: choose from {', '.join(choices)}"
+                )
+        if not isinstance(self.threads, Integral) or self.threads < 1:
+            raise InputError(f"threads must be a whole number from 1, not {self.threads!r}")
+        for name in ("time_limit", "memory_limit", "psi", "psi_fewer_vehicles", "time_step"):
+            self._require_number(name, zero=name == "time_limit")
+        for name in ("cut_rounds", "max_increase", "max_increase_second"):
+            self._require_number(name, zero=True)
+        if self.cut_sizes is not None:
+            sizes = self.cut_sizes
+            if not isinstance(sizes, tuple | list) or any(s not in CUT_SIZES for s in sizes):
+                raise InputError(f"cut_sizes must be a list drawn from {CUT_SIZES}, not {sizes!r}")
+            object.__setattr__(self, "cut_sizes", tuple(sizes))
+
+    def _require_number(self, name: str, *, zero: bool) -> None:
+        value = getattr(self, name)
+        if value is None:
+            return
+        number = float(value) if isinstance(value, Real) else math.nan
+        if isinstance(value, bool) or not (number > 0 or (zero and number == 0)):
+            least = "zero or more" if zero else "above zero"
+            raise InputError(f"{name} must be a number, {least}, not {value!r}")
+
+    @staticmethod
+    def of(values: Mapping[str, Any]) -> Settings:
+        """Build settings from names and values, refusing a name that is not a setting."""
+        known = [field.name for field in fields(Settings)]
+        for name in values:
+            if name not in known:
+                raise InputError(f"unknown setting {name!r}: choose from {', '.join(known)}")
+        return Settings(**values)
+
+    @property
+    def uses_ddd(self) -> bool:
+        return not self.variant.startswith("B")
+
+    @property
+    def uses_leveraging(self) -> bool:
+        return self.variant not in ("B", "D")
+
+    @property
+    def uses_cere(self) -> bool:
+        return self.variant in ("BFC", "DFC", "hybrid")
+
+    def over(self, defaults: Parameters) -> Parameters:
+        """The problem's parameters, with those that are set here in their place."""
+        chosen = {field.name: getattr(self, field.name) for field in fields(Parameters)}
+        if chosen["psi_fewer_vehicles"] is None:
+            chosen["psi_fewer_vehicles"] = self.psi
+        return replace(defaults, **{k: v for k, v in chosen.items() if v is not None})

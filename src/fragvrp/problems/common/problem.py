@@ -1,0 +1,25 @@
+"""What the rest of the package needs to know about a problem."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from fragvrp.model.route import Route
+from fragvrp.problems.common.instance import Instance
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+@dataclass(frozen=True)
+class Problem:
+    """One folder's functions. Each takes that folder's own kind of instance first."""
+
+    name: str
+    check: Callable[[Any, Sequence[Route]], float]  # routes in the file's ids
+    plot: Callable[[Any, Sequence[Route], Axes], None]  # likewise
+    presolve: Callable[[Any], str | None]  # a proof of infeasibility; None proves nothing
+    first_customers: Callable[[Any, int], Instance] | None = None
+    has_flights: bool = False

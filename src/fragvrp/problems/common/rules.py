@@ -1,0 +1,45 @@
+"""What the engine needs from a problem: its state graph, a heuristic and the paper's parameters."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from importlib import import_module
+from typing import Any
+
+from fragvrp.model.arrays import Floats
+from fragvrp.model.graph import StateGraph
+from fragvrp.model.route import Route
+from fragvrp.model.settings import Parameters
+from fragvrp.problems.common.instance import SLACK, Instance
+from fragvrp.runtime.budget import Budget
+
+BYTES_PER_ARC = 600  # with the copies that subgraphs make
+MAX_ARCS = 30_000_000
+
+
+@dataclass(frozen=True)
+class Rules:
+    state_graph: Callable[[Any, Budget], StateGraph]
+    search: Callable[..., list[Route] | None]  # see problems.search
+    search_effort: int  # iterations for each request in the first, quick search
+    least_vehicles: Callable[[Any], int]  # a bound that takes no time
+    memory_by_edge: bool  # whether rank-1 cuts remember edges, which suits long routes, or vertices
+    parameters: Parameters
+
+
+def rules_of(instance: Instance) -> Rules:
+    rules: Rules = import_module(f"fragvrp.problems.{instance.problem}.rules").RULES
+    return rules
+
+
+def max_arcs(budget: Budget) -> int:
+    return int(min(MAX_ARCS, budget.memory / BYTES_PER_ARC))
+
+
+def vehicles_to_carry(loads: Floats, capacity: float) -> int:
+    """Fewer vehicles cannot carry these loads all at once."""
+    if not 0 < capacity < math.inf:
+        return 1
+    return max(1, math.ceil(min(len(loads), loads.sum() / capacity * (1 - 100 * SLACK))))

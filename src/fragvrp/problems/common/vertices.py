@@ -1,0 +1,191 @@
+"""Checking a caller's arrays, and giving them both depots."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from numbers import Real
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fragvrp.errors import InputError
+from fragvrp.model.arrays import Bools, Floats
+from fragvrp.model.limits import MAX_LOCATIONS, MAX_MAGNITUDE
+
+
+class BadValue(InputError):
+    """Says which argument and which of its rows is at fault, so that a reader can name the line."""
+
+    def __init__(self, message: str, argument: str = "", row: int | None = None) -> None:
+        super().__init__(message)
+        self.argument = argument
+        self.row = row
+
+
+def require_size(locations: int) -> None:
+    if locations > MAX_LOCATIONS:
+        raise InputError(
+            f"{locations:,} customers, pickups or deliveries are more than "
+            f"the limit of {MAX_LOCATIONS:,}"
+        )
+
+
+def amount(name: str, value: float, *, unlimited: bool = True) -> float:
+    """One number, zero or more."""
+    if isinstance(value, Real) and not isinstance(value, bool):
+        if 0 <= value <= MAX_MAGNITUDE:
+            return float(value)
+        if unlimited and value > MAX_MAGNITUDE:
+            return float(value) if value < 1e300 else math.inf
+    raise BadValue(f"{name} must be a number, zero or more, not {value!r:.40}", name)
+
+
+def _numbers(name: str, values: ArrayLike) -> Floats:
+    try:
+        return np.asarray(values, np.float64)
+    except (TypeError, ValueError, OverflowError):
+        raise BadValue(f"{name} must hold numbers only, in rows of equal length", name) from None
+
+
+class Vertices:
+    """The rows of a caller's arrays: the depot, the places to serve, and perhaps the end depot."""
+
+    def __init__(self, name: str, first_column: ArrayLike, ids: Sequence[int] | None) -> None:
+        column = _numbers(name, first_column)
+        if column.ndim != 1 or not len(column):
+            raise BadValue(f"{name} must be a list with the depot's entry first", name)
+        self.count = len(column)
+        require_size(self.count - 2)
+        self.ids = list(range(self.count)) if ids is None else self._checked_ids(ids)
+        self.order = np.arange(self.count)
+
+    def _checked_ids(self, ids: Sequence[int]) -> list[int]:
+        if not hasattr(ids, "__len__") or len(ids) != self.count:
+            raise BadValue(f"ids must be a list of {self.count} whole numbers", "ids")
+        seen: set[int] = set()
+        for row, value in enumerate(ids):
+            if not isinstance(value, int | np.integer):
+                raise BadValue(f"id {value!r:.40} is not a whole number", "ids", row)
+            if value in seen and not (row == self.count - 1 and value == ids[0]):
+                raise BadValue(f"id {value} is repeated; give each place its own", "ids", row)
+            seen.add(value)
+        return [int(value) for value in ids]
+
+    def refuse(self, faulty: Bools, name: str, values: Floats, fault: str) -> None:
+        """Raise for the first faulty entry of a column or a table."""
+        if faulty.any():
+            place = np.unravel_index(faulty.argmax(), faulty.shape)
+            row = int(place[0])
+            where = f"of id {self.ids[row]}"
+            if faulty.ndim == 2 and name != "coordinates":
+                where = f"from id {self.ids[row]} to id {self.ids[place[1]]}"
+            raise BadValue(f"{name} {where} is {values[place]:.12g}: {fault}", name, row)
+
+    def _array(
+        self, name: str, given: ArrayLike, shape: tuple[int, ...], *, unlimited: bool = False
+    ) -> Floats:
+        values = _numbers(name, given)
+        if values.ndim == 0 and len(shape) == 1:
+            values = np.full(shape, values)
+        if values.shape != shape:
+            raise BadValue(
+                f"{name} has shape {values.shape}, but {self.count} places need {shape}", name
+            )
+        self.refuse(np.isnan(values), name, values, "it must be a number")
+        if not unlimited:
+            too_large = (values > MAX_MAGNITUDE) | (values < -MAX_MAGNITUDE)
+            self.refuse(too_large, name, values, f"the limit is {MAX_MAGNITUDE:g}")
+        return values
+
+    def column(
+        self, name: str, given: ArrayLike, *, signed: bool = False, unlimited: bool = False
+    ) -> Floats:
+        """One number a row. A single number stands for all rows."""
+        values = self._array(name, given, (self.count,), unlimited=unlimited)
+        if not signed:
+            self.refuse(values < 0, name, values, "it cannot be negative")
+        return values
+
+    def service(self, given: ArrayLike) -> Floats:
+        """Service times. A single number is for every place but the depots."""
+        values = self.spread(self.column("service", given))
+        if np.ndim(given) == 0:
+            values[0] = 0
+        values[-1] = 0
+        return values
+
+    def windows(self, earliest: ArrayLike, latest: ArrayLike) -> tuple[Floats, Floats]:
+        opens = self.column("earliest", earliest)
+        closes = self.column("latest", latest, unlimited=True)
+        for row in np.flatnonzero(closes < opens)[:1].tolist():
+            raise BadValue(
+                f"the window of id {self.ids[row]} closes at {closes[row]:.12g}, "
+                f"before it opens at {opens[row]:.12g}",
+                "latest",
+                row,
+            )
+        return opens, closes
+
+    def points(self, coordinates: ArrayLike | None) -> Floats | None:
+        if coordinates is None:
+            return None
+        return self._array("coordinates", coordinates, (self.count, 2))
+
+    def matrix(self, name: str, given: ArrayLike | None, points: Floats | None) -> Floats:
+        """The given matrix, or else straight-line distances."""
+        if given is not None:
+            values = self._array(name, given, (self.count, self.count))
+            self.refuse(values < 0, name, values, "it cannot be negative")
+            return values
+        if points is None:
+            raise BadValue(f"give {name} as a matrix, or coordinates", name)
+        x, y = points.T
+        distances: Floats = np.sqrt((x[:, None] - x) ** 2 + (y[:, None] - y) ** 2)
+        return distances
+
+    def count_depots(
+        self, load: Floats, windows: tuple[Floats, Floats], points: Floats | None, travel: Floats
+    ) -> int:
+        """Tell whether the last row is a customer or the end depot. Never guess."""
+        if self.count == 1 or load[-1] != 0:
+            return 1
+        if points is not None:
+            same_place = np.array_equal(points[0], points[-1])
+        else:
+            # The TDDRP's matrices put one tick between the two depots.
+            nearest = self.count > 2 and travel[0, -1] < travel[0, 1:-1].min()
+            twins = np.array_equal(travel[1:-1, 0], travel[1:-1, -1])
+            same_place = travel[0, -1] == 0 or (nearest and twins)
+        same_window = all(times[0] == times[-1] for times in windows)
+        if self.ids[0] == self.ids[-1] or (same_place and same_window):
+            return 2
+        raise BadValue(
+            "the last row has no load but does not repeat the depot: "
+            "pass depots=1 if it is a customer, or depots=2 if it is the end depot",
+            "depots",
+        )
+
+    def set_depots(self, depots: int, name: str, load: Floats) -> tuple[int, ...]:
+        """Fix which row each vertex takes, and return the vertices' ids."""
+        if depots not in (1, 2) or depots > self.count:
+            raise BadValue(f"depots must be 1 or 2, each with a row, not {depots!r}", "depots")
+        if depots == 1:
+            require_size(self.count - 1)
+            if self.count > 1 and self.ids[0] == self.ids[-1]:
+                raise BadValue(f"id {self.ids[0]} is repeated", "ids", self.count - 1)
+            self.order = np.append(self.order, 0)
+        is_depot = np.isin(np.arange(self.count), self.order[[0, -1]])
+        self.refuse(is_depot & (load != 0), name, load, "a depot's must be 0")
+        return tuple(self.ids[row] for row in self.order)
+
+    def spread(self, values: Floats) -> Floats:
+        """A copy with one entry a vertex."""
+        return np.ascontiguousarray(values[self.order])
+
+    def spread_matrix(self, values: Floats) -> Floats:
+        square = np.ascontiguousarray(values[np.ix_(self.order, self.order)])
+        np.fill_diagonal(square, 0)
+        if self.order[-1] == 0:
+            square[0, -1] = square[-1, 0] = 0
+        return square

@@ -1,0 +1,19 @@
+"""A quick proof that one request makes a PDPTW instance infeasible."""
+
+from fragvrp.problems.common.reach import Roads, overweight
+from fragvrp.problems.pdptw.instance import PDPTW
+
+
+def presolve(instance: PDPTW) -> str | None:
+    n, ids = instance.requests, instance.ids
+
+    def unserved(pickup: int, reason: str) -> str:
+        return f"request {ids[pickup]} (delivered at {ids[pickup + n]}) cannot be served: {reason}"
+
+    if heavy := overweight(instance.load, instance.capacity):
+        return unserved(*heavy)
+    roads = Roads(instance.travel, instance.service, instance.earliest, instance.latest)
+    pairs = [[pickup, pickup + n] for pickup in range(1, n + 1)]
+    for index, reason in roads.missed_windows(pairs, ids).items():
+        return unserved(index + 1, reason)
+    return None

@@ -1,0 +1,15 @@
+"""A quick proof that one customer makes a VRPTW instance infeasible."""
+
+from fragvrp.problems.common.reach import Roads, overweight
+from fragvrp.problems.vrptw.instance import VRPTW
+
+
+def presolve(instance: VRPTW) -> str | None:
+    ids = instance.ids
+    if heavy := overweight(instance.load, instance.capacity):
+        return f"customer {ids[heavy[0]]} cannot be served: {heavy[1]}"
+    roads = Roads(instance.travel, instance.service, instance.earliest, instance.latest)
+    customers = [[customer] for customer in range(1, instance.requests + 1)]
+    for index, reason in roads.missed_windows(customers, ids).items():
+        return f"customer {ids[index + 1]} cannot be served: {reason}"
+    return None

@@ -1,0 +1,1 @@
+"""Limits, signals, threads, timers and events."""
