@@ -22,7 +22,7 @@ from fragvrp.cli import main
         ([(0, 1, 4, 0), (0, 2, 5, 0)], "no route serves 3, 6"),
         ([(0, 1, 4, 0), (0, 1, 2, 3, 5, 6, 0)], "route 2: 1 is served twice, first in route 1"),
         ([(1, 4, 2, 3, 5, 6, 0)], "must start at depot 0"),
-        ([()], "must start at depot 0"),
+        ([()], "no route serves 1, 2"),
         ([(0, 1, 4, 0, 2, 3, 5, 6, 0)], "depot 0 is visited on the way"),
         ([(0, 1, 4, 2, 3, 5, 6, 9, 0)], "no id 9"),
         ([(0, 4, 1, 2, 3, 5, 6, 0)], "delivery 4 comes before its pickup 1"),

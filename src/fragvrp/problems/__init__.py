@@ -7,10 +7,11 @@ from typing import Any
 from fragvrp.errors import InputError, RuleViolation
 from fragvrp.model.route import Route
 from fragvrp.problems import pdptw, tddrp, vrptw
+from fragvrp.problems.common.cautions import beyond_the_files_fleet
 from fragvrp.problems.common.instance import Instance
 from fragvrp.problems.common.problem import Problem
 
-__all__ = ["PROBLEMS", "Problem", "check"]
+__all__ = ["PROBLEMS", "Problem", "as_routes", "check", "warnings_for"]
 
 PROBLEMS = {problem.name: problem for problem in (tddrp.PROBLEM, pdptw.PROBLEM, vrptw.PROBLEM)}
 
@@ -20,18 +21,42 @@ AnyRoute = Route | Mapping[str, Any] | Sequence[int]
 def check(instance: Instance, routes: Iterable[AnyRoute] | None) -> float:
     """Return a solution's cost, or raise RuleViolation naming the route and the broken rule.
 
-    A route is a Route, a record's dictionary or a list of stops, from depot to depot in the ids of
-    the instance.
+    A route is a Route, a record's dictionary or a list of stops, in the ids of the instance. It
+    runs from depot to depot, or leaves both depots out.
     """
     if not isinstance(instance, Instance):
         raise InputError("check needs an instance: get one from fragvrp.read")
     if routes is None:
         raise RuleViolation("there is no solution to check")
+    return PROBLEMS[instance.problem].check(instance, as_routes(instance, routes))
+
+
+def warnings_for(instance: Instance, routes: Iterable[AnyRoute] | None) -> list[str]:
+    """Sentences on what was ignored or guessed, and on what the file states but the routes break.
+
+    The routes, if any, are given as to `check`, and must pass it.
+    """
+    given = as_routes(instance, () if routes is None else routes)
+    return [*instance.warnings, *beyond_the_files_fleet(instance, given)]
+
+
+def as_routes(instance: Instance, routes: Iterable[AnyRoute]) -> list[Route]:
+    """Routes in any form that `check` takes, each as a Route from depot to depot."""
     try:
         given = [_as_route(route) for route in routes]
     except (TypeError, KeyError):
         raise InputError("routes must be a list, each a Route or a list of ids") from None
-    return PROBLEMS[instance.problem].check(instance, given)
+    return [_with_depots(instance, route) for route in given if route.stops or route.flights]
+
+
+def _with_depots(instance: Instance, route: Route) -> Route:
+    """A route that names only one of its depots may have been cut short, so it is left as it is."""
+    start, end, stops = instance.ids[0], instance.ids[-1], route.stops
+    if len(stops) > 1 and stops[0] == stops[-1] == start:
+        stops = stops[1:-1]
+    elif stops and {stops[0], stops[-1]} & {start, end}:
+        return route
+    return Route((start, *stops, end), route.flights)
 
 
 def _as_route(route: AnyRoute) -> Route:

@@ -1,16 +1,23 @@
-"""What every problem's instances and routes have in common."""
+"""What every problem's instances have in common: the places' names, and the fleet."""
 
 from __future__ import annotations
 
+import math
 from abc import ABC, abstractmethod
-from typing import ClassVar
+from copy import copy
+from typing import ClassVar, Self
+
+from numpy.typing import ArrayLike
 
 from fragvrp.model.arrays import Floats
 from fragvrp.model.route import Route
+from fragvrp.problems.common.vertices import BadValue, amount, count
 
 # A time or load x meets its limit b when x <= b + SLACK * |b|, so that decimal data which tie
 # exactly on paper also tie in floating point. The solver allows itself half of this.
 SLACK = 5e-13
+
+OBJECTIVES = ("vehicles", "cost")
 
 
 class Instance(ABC):
@@ -23,15 +30,27 @@ class Instance(ABC):
     name: str
     ids: tuple[int, ...]
     coordinates: Floats | None
-    sha256: str | None = None  # of the file that it was read from
+
     objective: str  # "vehicles" for the fewest vehicles first, or "cost" for the cost alone
     max_vehicles: int | None = None
     vehicle_cost: float = 0.0  # paid for each vehicle used, and part of a solution's cost
+
+    # What the file told besides the problem. None of it changes which solution is best.
+    sha256: str | None = None
+    file_vehicles: int | None = None  # the size of the fleet, which is no limit unless made one
+    labels: tuple[str, ...] | None = None  # the user's own name for each vertex
+    clock_times: bool = False  # whether times are minutes after midnight
+    warnings: tuple[str, ...] = ()  # sentences on what was ignored or guessed
 
     @property
     @abstractmethod
     def requests(self) -> int:
         """The number of customers, or of pickup and delivery pairs."""
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """What a message calls each vertex: its label, or else its id."""
+        return self.labels or tuple(map(str, self.ids))
 
     def in_ids(self, route: Route) -> Route:
         """Translate a route from vertex numbers to the file's ids."""
@@ -39,3 +58,51 @@ class Instance(ABC):
             tuple(self.ids[stop] for stop in route.stops),
             tuple(tuple(self.ids[stop] for stop in flight) for flight in route.flights),
         )
+
+    def changed(
+        self,
+        *,
+        max_vehicles: float | None = None,
+        vehicle_cost: float | None = None,
+        objective: str | None = None,
+        cost: ArrayLike | None = None,
+        travel: ArrayLike | None = None,
+        capacity: float | None = None,
+    ) -> Self:
+        """A copy with these in place of its own. None keeps a value, and `inf` lifts a limit.
+
+        A matrix has a row for each distinct id, in the order of `ids`, and is not rounded. Costs
+        that were the travel times follow new travel times.
+        """
+        other = copy(self)
+        other._set_fleet(max_vehicles, vehicle_cost, objective)
+        other._change_roads(cost, travel, capacity)
+        return other
+
+    def _set_fleet(
+        self, max_vehicles: float | None, vehicle_cost: float | None, objective: str | None
+    ) -> None:
+        if max_vehicles is not None:
+            unlimited = isinstance(max_vehicles, float) and max_vehicles == math.inf
+            self.max_vehicles = None if unlimited else count("max_vehicles", max_vehicles)
+        if vehicle_cost is not None:
+            self.vehicle_cost = amount("vehicle_cost", vehicle_cost, unlimited=False)
+        if objective is not None:
+            if not isinstance(objective, str) or objective not in OBJECTIVES:
+                raise BadValue(
+                    f"unknown objective {objective!r:.40}: choose from {', '.join(OBJECTIVES)}",
+                    "objective",
+                )
+            self.objective = objective
+
+    def _change_roads(
+        self, cost: ArrayLike | None, travel: ArrayLike | None, capacity: float | None
+    ) -> None:
+        """Only a problem with one kind of vehicle can say which matrix or capacity is meant."""
+        for name, value in {"cost": cost, "travel": travel, "capacity": capacity}.items():
+            if value is not None:
+                raise BadValue(
+                    f"{name} cannot be changed in a {self.problem.upper()} instance, where each "
+                    "kind of vehicle has its own: edit the instance itself",
+                    name,
+                )

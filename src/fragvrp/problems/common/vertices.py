@@ -38,7 +38,16 @@ def amount(name: str, value: float, *, unlimited: bool = True) -> float:
             return float(value)
         if unlimited and value > MAX_MAGNITUDE:
             return float(value) if value < 1e300 else math.inf
-    raise BadValue(f"{name} must be a number, zero or more, not {value!r:.40}", name)
+    span = "zero or more" if unlimited else f"zero or more and at most {MAX_MAGNITUDE:g}"
+    raise BadValue(f"{name} must be a number, {span}, not {value!r:.40}", name)
+
+
+def count(name: str, value: float) -> int:
+    """One whole number, zero or more."""
+    number = isinstance(value, Real) and not isinstance(value, bool)
+    if number and 0 <= value <= MAX_MAGNITUDE and value == int(value):
+        return int(value)
+    raise BadValue(f"{name} must be a whole number, zero or more, not {value!r:.40}", name)
 
 
 def _numbers(name: str, values: ArrayLike) -> Floats:
@@ -59,6 +68,15 @@ class Vertices:
         require_size(self.count - 2)
         self.ids = list(range(self.count)) if ids is None else self._checked_ids(ids)
         self.order = np.arange(self.count)
+
+    @staticmethod
+    def with_ids(ids: Sequence[int]) -> Vertices:
+        """A row for each distinct id of an instance."""
+        distinct = list(dict.fromkeys(ids))
+        rows = Vertices("ids", distinct, distinct)
+        if len(distinct) < len(ids):
+            rows.order = np.append(rows.order, 0)
+        return rows
 
     def _checked_ids(self, ids: Sequence[int]) -> list[int]:
         if not hasattr(ids, "__len__") or len(ids) != self.count:
@@ -133,10 +151,18 @@ class Vertices:
         return self._array("coordinates", coordinates, (self.count, 2))
 
     def matrix(self, name: str, given: ArrayLike | None, points: Floats | None) -> Floats:
-        """The given matrix, or else straight-line distances."""
+        """The given matrix, with `inf` or None for a forbidden edge, or else distances."""
         if given is not None:
-            values = self._array(name, given, (self.count, self.count))
+            values = _numbers(name, given)
+            if np.isnan(values).any():  # which is what NumPy makes of None
+                values = np.where(
+                    np.equal(np.asarray(given, object), np.array(None)), np.inf, values
+                )
+            values = self._array(name, values, (self.count, self.count), unlimited=True)
             self.refuse(values < 0, name, values, "it cannot be negative")
+            too_large = (values > MAX_MAGNITUDE) & (values < np.inf)
+            advice = f"the limit is {MAX_MAGNITUDE:g}; to forbid the edge, write inf"
+            self.refuse(too_large, name, values, advice)
             return values
         if points is None:
             raise BadValue(f"give {name} as a matrix, or coordinates", name)

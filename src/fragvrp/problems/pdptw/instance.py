@@ -8,17 +8,19 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fragvrp.problems.common.instance import Instance
-from fragvrp.problems.common.rounding import rounded
+from fragvrp.problems.common.road_instance import RoadInstance
 from fragvrp.problems.common.vertices import BadValue, Vertices, amount
 
 
-class PDPTW(Instance):
-    """Carry each load from its pickup to its delivery: fewest vehicles, then least distance.
+class PDPTW(RoadInstance):
+    """Carry each load from its pickup to its delivery: by default, fewest vehicles then least cost.
 
     Each array lists the depot, the n pickups, their n deliveries in the same order, and optionally
-    the end depot. `load` is negative at deliveries. `travel` is both time and cost, and defaults to
-    straight-line distances.
+    the end depot. `load` is negative at deliveries. `travel` holds the times, and defaults to
+    straight-line distances. `cost` defaults to `travel`. `inf` in either forbids an edge.
+
+    At most `max_vehicles` are used, each for `vehicle_cost`. `objective="cost"` minimises the cost
+    alone, however many vehicles that takes.
     """
 
     problem = "pdptw"
@@ -33,24 +35,25 @@ class PDPTW(Instance):
         latest: ArrayLike = math.inf,
         service: ArrayLike = 0,
         travel: ArrayLike | None = None,
+        cost: ArrayLike | None = None,
         coordinates: ArrayLike | None = None,
         rounding: str | None = None,
+        max_vehicles: int | None = None,
+        vehicle_cost: float = 0,
+        objective: str | None = None,
         ids: Sequence[int] | None = None,
         name: str = "instance",
     ) -> None:
         rows = Vertices("load", load, ids)
         loads = rows.column("load", load, signed=True)
-        opens, closes = rows.windows(earliest, latest)
+        windows = rows.windows(earliest, latest)
         points = rows.points(coordinates)
+        times, costs = self._checked_roads(rows, travel, cost, points, windows[1])
         self.name = str(name)
+        self._set_fleet(max_vehicles, vehicle_cost, objective)
         self.ids = rows.set_depots(2 - rows.count % 2, "load", loads)
-        self.coordinates = None if points is None else rows.spread(points)
-        self.travel = rounded(rows.spread_matrix(rows.matrix("travel", travel, points)), rounding)
-        self.rounding = rounding
-        self.service = rows.service(service)
-        self.load = rows.spread(loads)
-        self.earliest = rows.spread(opens)
-        self.latest = rows.spread(closes)
+        self._set_places(rows, loads, windows, service, points)
+        self._set_roads(rows, times, costs, rounding)
         self.capacity = amount("capacity", capacity)
 
         n = self.requests

@@ -13,11 +13,14 @@ from fragvrp.problems.common.vertices import Vertices, amount
 
 
 class TDDRP(Instance):
-    """Serve each customer by a truck or by its drone: fewest trucks, then least cost.
+    """Serve each customer by a truck or by its drone: by default, fewest trucks then least cost.
 
     The cost is (truck_rate * truck time + drone_rate * drone time) / 100, as the benchmark has
     times in hundredths of a minute and rates by the minute. A matrix that is left out is the
-    straight-line distance times that vehicle's pace.
+    straight-line distance times that vehicle's pace. `inf` forbids an edge to that vehicle.
+
+    At most `max_vehicles` trucks are used, each for `vehicle_cost`. `objective="cost"` minimises
+    the cost alone, however many trucks that takes.
 
     Row 0 of each array is the depot. A last row that repeats it is the end depot; `depots` (1 or 2)
     settles any doubt.
@@ -45,6 +48,9 @@ class TDDRP(Instance):
         truck_pace: float = 1,
         drone_pace: float = 1,
         depots: int | None = None,
+        max_vehicles: int | None = None,
+        vehicle_cost: float = 0,
+        objective: str | None = None,
         ids: Sequence[int] | None = None,
         name: str = "instance",
     ) -> None:
@@ -63,6 +69,7 @@ class TDDRP(Instance):
         if depots is None:
             depots = rows.count_depots(weights, windows, points, by_truck)
         self.name = str(name)
+        self._set_fleet(max_vehicles, vehicle_cost, objective)
         self.ids = rows.set_depots(depots, "weight", weights)
         self.coordinates = None if points is None else rows.spread(points)
         self.truck_time = rows.spread_matrix(by_truck)

@@ -9,16 +9,19 @@ from copy import copy
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fragvrp.problems.common.instance import Instance
-from fragvrp.problems.common.rounding import rounded
+from fragvrp.problems.common.road_instance import RoadInstance
 from fragvrp.problems.common.vertices import Vertices, amount
 
 
-class VRPTW(Instance):
-    """Serve each customer once within its window, at least distance, with any number of vehicles.
+class VRPTW(RoadInstance):
+    """Serve each customer once within its window, by default at least cost with any fleet.
 
     Row 0 of each array is the depot. A last row that repeats it is the end depot; `depots` (1 or 2)
-    settles any doubt. `travel` is both time and cost, and defaults to straight-line distances.
+    settles any doubt. `travel` holds the times, and defaults to straight-line distances. `cost`
+    defaults to `travel`. `inf` in either forbids an edge.
+
+    At most `max_vehicles` are used, each for `vehicle_cost`. `objective="vehicles"` asks for the
+    fewest vehicles first.
     """
 
     problem = "vrptw"
@@ -33,9 +36,13 @@ class VRPTW(Instance):
         latest: ArrayLike = math.inf,
         service: ArrayLike = 0,
         travel: ArrayLike | None = None,
+        cost: ArrayLike | None = None,
         coordinates: ArrayLike | None = None,
         rounding: str | None = None,
         depots: int | None = None,
+        max_vehicles: int | None = None,
+        vehicle_cost: float = 0,
+        objective: str | None = None,
         ids: Sequence[int] | None = None,
         name: str = "instance",
     ) -> None:
@@ -43,18 +50,14 @@ class VRPTW(Instance):
         loads = rows.column("load", load)
         windows = rows.windows(earliest, latest)
         points = rows.points(coordinates)
-        distances = rows.matrix("travel", travel, points)
+        times, costs = self._checked_roads(rows, travel, cost, points, windows[1])
         if depots is None:
-            depots = rows.count_depots(loads, windows, points, distances)
+            depots = rows.count_depots(loads, windows, points, times)
         self.name = str(name)
+        self._set_fleet(max_vehicles, vehicle_cost, objective)
         self.ids = rows.set_depots(depots, "load", loads)
-        self.coordinates = None if points is None else rows.spread(points)
-        self.travel = rounded(rows.spread_matrix(distances), rounding)
-        self.rounding = rounding
-        self.service = rows.service(service)
-        self.load = rows.spread(loads)
-        self.earliest = rows.spread(windows[0])
-        self.latest = rows.spread(windows[1])
+        self._set_places(rows, loads, windows, service, points)
+        self._set_roads(rows, times, costs, rounding)
         self.capacity = amount("capacity", capacity)
 
     @property
@@ -67,7 +70,10 @@ class VRPTW(Instance):
         smaller = copy(self)
         smaller.ids = tuple(self.ids[vertex] for vertex in keep)
         smaller.coordinates = None if self.coordinates is None else self.coordinates[keep]
-        smaller.travel = np.ascontiguousarray(self.travel[np.ix_(keep, keep)])
+        smaller.labels = self.labels and tuple(self.labels[vertex] for vertex in keep)
+        smaller.travel = smaller.cost = np.ascontiguousarray(self.travel[np.ix_(keep, keep)])
+        if self.cost is not self.travel:
+            smaller.cost = np.ascontiguousarray(self.cost[np.ix_(keep, keep)])
         smaller.service, smaller.load = self.service[keep], self.load[keep]
         smaller.earliest, smaller.latest = self.earliest[keep], self.latest[keep]
         return smaller

@@ -1,0 +1,90 @@
+"""What the PDPTW and the VRPTW share: one kind of vehicle, on roads with a time and a cost."""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fragvrp.model.arrays import Floats
+from fragvrp.problems.common.instance import Instance
+from fragvrp.problems.common.rounding import rounded
+from fragvrp.problems.common.vertices import Vertices, amount
+
+_COSTS_AS_TIMES = "No travel times were given, so each edge is taken to last as long as it costs."
+
+
+class RoadInstance(Instance):
+    """Each array has an entry for each vertex. `inf` in either matrix forbids that edge."""
+
+    travel: Floats  # how long each edge takes
+    cost: Floats  # what it costs; the same array as `travel` unless it was given
+    rounding: str | None
+    service: Floats
+    load: Floats
+    earliest: Floats
+    latest: Floats
+    capacity: float
+
+    def roads(self) -> tuple[Floats, Floats]:
+        """Each edge's time and cost, both infinite if the edge is forbidden."""
+        if self.cost is self.travel:
+            return self.travel, self.cost
+        forbidden = np.isinf(self.travel) | np.isinf(self.cost)
+        return np.where(forbidden, np.inf, self.travel), np.where(forbidden, np.inf, self.cost)
+
+    def _set_places(
+        self,
+        rows: Vertices,
+        load: Floats,
+        windows: tuple[Floats, Floats],
+        service: ArrayLike,
+        points: Floats | None,
+    ) -> None:
+        self.coordinates = None if points is None else rows.spread(points)
+        self.service = rows.service(service)
+        self.load = rows.spread(load)
+        self.earliest, self.latest = map(rows.spread, windows)
+
+    def _checked_roads(
+        self,
+        rows: Vertices,
+        travel: ArrayLike | None,
+        cost: ArrayLike | None,
+        points: Floats | None,
+        closes: Floats,
+    ) -> tuple[Floats, Floats]:
+        """The times and the costs by row. Times default to distances, and failing that to costs."""
+        if cost is None:
+            times = rows.matrix("travel", travel, points)
+            return times, times
+        costs = rows.matrix("cost", cost, None)
+        if travel is not None or points is not None:
+            return rows.matrix("travel", travel, points), costs
+        if np.isfinite(closes).any():
+            self.warnings += (_COSTS_AS_TIMES,)
+        return costs, costs
+
+    def _set_roads(
+        self, rows: Vertices, times: Floats, costs: Floats, rounding: str | None
+    ) -> None:
+        self.rounding = rounding
+        self.travel = self.cost = rounded(rows.spread_matrix(times), rounding)
+        if costs is not times:
+            self.cost = rounded(rows.spread_matrix(costs), rounding)
+
+    def _change_roads(
+        self, cost: ArrayLike | None, travel: ArrayLike | None, capacity: float | None
+    ) -> None:
+        if capacity is not None:
+            self.capacity = amount("capacity", capacity)
+        rows = Vertices.with_ids(self.ids)
+        if travel is not None:
+            follows = self.cost is self.travel
+            self.travel = rows.spread_matrix(rows.matrix("travel", travel, None))
+            self.warnings = tuple(text for text in self.warnings if text != _COSTS_AS_TIMES)
+            if follows:
+                self.cost = self.travel
+            if follows or cost is not None:
+                self.rounding = None
+        if cost is not None:
+            self.cost = rows.spread_matrix(rows.matrix("cost", cost, None))
