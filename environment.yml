@@ -24,6 +24,7 @@ dependencies:
       - pyscipopt>=6.0
       - gurobipy>=11
       - matplotlib>=3.9
+      - openpyxl>=3.1
       - snakemake>=9.27,<10
       - snakemake-executor-plugin-slurm
       - pandas>=2.2
@@ -37,6 +38,7 @@ dependencies:
       - clang-format
       - pandas-stubs
       - scipy-stubs
+      - types-openpyxl
       - types-psutil
       - types-PyYAML
       - --editable .

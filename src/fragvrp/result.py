@@ -1,5 +1,7 @@
-"""The outcome of a run. `fragvrp.io.record` defines it."""
+"""The outcome of a run, and its parts. `fragvrp.io.record` defines the record."""
 
+from fragvrp.io.history import HistoryEntry
 from fragvrp.io.record import FORMAT, STATUSES, Result
+from fragvrp.problems.common.schedule import RouteSchedule, Visit
 
-__all__ = ["FORMAT", "STATUSES", "Result"]
+__all__ = ["FORMAT", "STATUSES", "HistoryEntry", "Result", "RouteSchedule", "Visit"]

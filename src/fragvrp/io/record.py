@@ -3,37 +3,47 @@
 from __future__ import annotations
 
 import json
-import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
-import numpy as np
-
 from fragvrp.errors import InputError
 from fragvrp.io.files import AnyPath, write_atomically
-from fragvrp.io.text.lines import LineError
-from fragvrp.io.text.literal import Entries, Items, parse_dictionary
+from fragvrp.io.history import HistoryEntry
+from fragvrp.io.record_values import (
+    NUMBER,
+    OBJECT,
+    OPTIONAL,
+    TEXT,
+    WHOLE,
+    fault,
+    from_json_text,
+    is_kind,
+    plain,
+    route_from,
+)
 from fragvrp.io.text.source import Source
 from fragvrp.model.route import Route
 from fragvrp.problems import PROBLEMS
+from fragvrp.problems.common.schedule import RouteSchedule
 
 FORMAT = 1
 STATUSES = ("optimal", "feasible", "infeasible", "unknown")
 
-_TEXT, _WHOLE, _NUMBER = "text", "a whole number", "a number"
 _SCALARS = {
-    "instance": _TEXT,
-    "problem": _TEXT,
-    "status": _TEXT,
-    "reason": _TEXT,
-    "vehicles": _WHOLE,
-    "cost": _NUMBER,
-    "vehicles_bound": _WHOLE,
-    "cost_bound": _NUMBER,
-    "seconds": _NUMBER,
+    "instance": TEXT,
+    "problem": TEXT,
+    "status": TEXT,
+    "reason": TEXT,
+    "vehicles": WHOLE,
+    "cost": NUMBER,
+    "vehicles_bound": WHOLE,
+    "cost_bound": NUMBER,
+    "seconds": NUMBER,
 }
 _SECTIONS = ("statistics", "settings", "provenance")
+_LISTS = ("routes", "warnings", "history", "schedule")
 
 
 @dataclass(frozen=True)
@@ -56,6 +66,12 @@ class Result:
     # Keys that this version does not know, kept so that a record is written back whole.
     extra: dict[str, Any] = field(default_factory=dict, repr=False)
     route_extra: dict[Route, dict[str, Any]] = field(default_factory=dict, repr=False)
+    warnings: tuple[str, ...] = ()  # what the run ignored or guessed that could change the answer
+    gap: float | None = None  # the share of the cost that a better solution could still save
+    history: tuple[HistoryEntry, ...] = field(default=(), repr=False)
+    schedule: tuple[RouteSchedule, ...] | None = field(default=None, repr=False)
+    # Which of the last four its record lacked. They are not added when it is written back.
+    _absent: tuple[str, ...] = field(default=(), repr=False, compare=False)
 
     def to_json(self) -> dict[str, Any]:
         """The record as plain values. JSON has no infinity, so that becomes null."""
@@ -63,8 +79,12 @@ class Result:
         record |= {key: getattr(self, key) for key in _SCALARS}
         record["routes"] = None if self.routes is None else [self._entry(r) for r in self.routes]
         record |= {key: getattr(self, key) for key in _SECTIONS}
+        for key in OPTIONAL:
+            is_set = getattr(self, key) != getattr(Result, key)
+            if is_set or not (key in self._absent or key in self.extra):
+                record[key] = getattr(self, key)
         record |= {key: value for key, value in self.extra.items() if key not in record}
-        return {key: _plain(value) for key, value in record.items()}
+        return {key: plain(value) for key, value in record.items()}
 
     def _entry(self, route: Route) -> dict[str, Any]:
         entry: dict[str, Any] = {"stops": route.stops}
@@ -80,30 +100,37 @@ class Result:
             if key not in values:
                 raise InputError(f'the record has no "{key}"')
         for key, value in values.items():
-            if not _is(value, kind := _SCALARS.get(key, "an object")):
-                raise _fault(record, key, f"must be {kind}")
-            values[key] = int(value) if kind == _WHOLE else _plain(value)
+            if not is_kind(value, kind := _SCALARS.get(key, OBJECT)):
+                raise fault(record, key, f"must be {kind}")
+            values[key] = int(value) if kind == WHOLE else plain(value)
         if values["status"] not in STATUSES:
-            raise _fault(record, "status", f"must be one of {', '.join(STATUSES)}")
+            raise fault(record, "status", f"must be one of {', '.join(STATUSES)}")
         routes, route_extra = None, {}
         if (entries := record.get("routes")) is not None:
             if not isinstance(entries, list | tuple):
-                raise _fault(record, "routes", "must be a list, or null")
-            routes = tuple(_route(entries, index) for index in range(len(entries)))
+                raise fault(record, "routes", "must be a list, or null")
+            routes = tuple(route_from(entries, index) for index in range(len(entries)))
             for route, entry in zip(routes, entries, strict=True):
                 if unknown := {k: v for k, v in entry.items() if k not in ("stops", "flights")}:
-                    route_extra[route] = _plain(unknown)
+                    route_extra[route] = plain(unknown)
         known = ("format", "routes", *_SCALARS, *_SECTIONS)
-        extra = {key: _plain(value) for key, value in record.items() if key not in known}
-        return Result(**values, routes=routes, extra=extra, route_extra=route_extra)
+        extra = {key: plain(value) for key, value in record.items() if key not in known}
+        for key in OPTIONAL.keys() & extra.keys():
+            # A value of another shape is someone's own use of that name, and stays as it is.
+            with suppress(TypeError):
+                values[key] = OPTIONAL[key](extra[key])
+                del extra[key]
+        absent = tuple(key for key in OPTIONAL if key not in record)
+        return Result(**values, routes=routes, extra=extra, route_extra=route_extra, _absent=absent)
 
     def write(self, path: AnyPath) -> None:
-        """Write the record atomically, one key or route to a line."""
+        """Write the record atomically, one key, route or entry of a list to a line."""
         lines = []
         for key, value in self.to_json().items():
-            text = json.dumps(value, indent=2).replace("\n", "\n  ")
-            if key == "routes" and value:
+            if key in _LISTS and isinstance(value, list) and value:
                 text = "[\n    " + ",\n    ".join(map(json.dumps, value)) + "\n  ]"
+            else:
+                text = json.dumps(value, indent=2).replace("\n", "\n  ")
             lines.append(f"  {json.dumps(key)}: {text}")
         write_atomically(path, "{\n" + ",\n".join(lines) + "\n}\n")
 
@@ -111,58 +138,17 @@ class Result:
     def read(path: AnyPath) -> Result:
         source = Source.open(path)
         with source.blamed():
-            return Result.from_json(parse_dictionary(source.text))
+            return from_json_text(source, Result.from_json)
 
 
 def _require_format(record: Mapping[str, Any]) -> None:
     if not isinstance(record, Mapping) or "format" not in record:
         raise InputError('this is not a record: it has no "format"')
     version = record["format"]
-    if _is(version, _WHOLE) and version > FORMAT:
+    if is_kind(version, WHOLE) and version > FORMAT:
         raise InputError(
             f"the record has format {version}, but this fragvrp reads format {FORMAT}: "
             "upgrade fragvrp"
         )
-    if not _is(version, _WHOLE) or version != FORMAT:
-        raise _fault(record, "format", f"must be {FORMAT}")
-
-
-def _fault(record: Mapping[str, Any], key: str, rule: str) -> LineError:
-    line = record.lines.get(key) if isinstance(record, Entries) else None
-    return LineError(line, f'"{key}" {rule}, not {record[key]!r:.40}')
-
-
-def _is(value: object, kind: str) -> bool:
-    if kind == _TEXT:
-        return isinstance(value, str)
-    if kind not in (_WHOLE, _NUMBER):
-        return isinstance(value, dict)
-    if isinstance(value, bool) or not isinstance(value, int | float) or not abs(value) < 1e300:
-        return False
-    return kind == _NUMBER or value == int(value)
-
-
-def _route(entries: Sequence[object], index: int) -> Route:
-    def ids(path: object) -> tuple[int, ...]:
-        if not isinstance(path, list | tuple) or not all(_is(stop, _WHOLE) for stop in path):
-            raise LineError(
-                entries.lines[index] if isinstance(entries, Items) else None,
-                f'route {index + 1} needs "stops", and any "flights", as lists of ids',
-            )
-        return tuple(int(stop) for stop in path)
-
-    entry = entries[index]
-    keys = entry if isinstance(entry, Mapping) else {}
-    flights = keys.get("flights") or []
-    paths = flights if isinstance(flights, list | tuple) else [flights]
-    return Route(ids(keys.get("stops")), tuple(ids(path) for path in paths))
-
-
-def _plain(value: Any) -> Any:
-    if isinstance(value, np.generic | np.ndarray):
-        value = value.tolist()
-    if isinstance(value, Mapping):
-        return {str(key): _plain(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
-    return None if isinstance(value, float) and not math.isfinite(value) else value
+    if not is_kind(version, WHOLE) or version != FORMAT:
+        raise fault(record, "format", f"must be {FORMAT}")

@@ -8,10 +8,12 @@ from fragvrp.errors import InputError, RuleViolation
 from fragvrp.model.route import Route
 from fragvrp.problems import pdptw, tddrp, vrptw
 from fragvrp.problems.common.cautions import beyond_the_files_fleet
+from fragvrp.problems.common.checking import in_vertices
 from fragvrp.problems.common.instance import Instance
 from fragvrp.problems.common.problem import Problem
+from fragvrp.problems.common.schedule import RouteSchedule
 
-__all__ = ["PROBLEMS", "Problem", "as_routes", "check", "warnings_for"]
+__all__ = ["PROBLEMS", "Problem", "as_routes", "check", "schedule", "warnings_for"]
 
 PROBLEMS = {problem.name: problem for problem in (tddrp.PROBLEM, pdptw.PROBLEM, vrptw.PROBLEM)}
 
@@ -38,6 +40,13 @@ def warnings_for(instance: Instance, routes: Iterable[AnyRoute] | None) -> list[
     """
     given = as_routes(instance, () if routes is None else routes)
     return [*instance.warnings, *beyond_the_files_fleet(instance, given)]
+
+
+def schedule(instance: Instance, routes: Iterable[AnyRoute]) -> tuple[RouteSchedule, ...]:
+    """The times, loads and cost of each route. The routes must pass `check`."""
+    problem = PROBLEMS[instance.problem]
+    tours = in_vertices(instance, as_routes(instance, routes), flights=problem.has_flights)
+    return tuple(problem.schedule(instance, tour) for tour in tours)
 
 
 def as_routes(instance: Instance, routes: Iterable[AnyRoute]) -> list[Route]:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from fragvrp.model.route import Route
 from fragvrp.problems.common.instance import Instance
+from fragvrp.problems.common.schedule import RouteSchedule
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -20,6 +21,7 @@ class Problem:
     name: str
     check: Callable[[Any, Sequence[Route]], float]  # routes in the file's ids
     plot: Callable[[Any, Sequence[Route], Axes], None]  # likewise
+    schedule: Callable[[Any, Route], RouteSchedule]  # of one valid route, in vertices
     presolve: Callable[[Any], str | None]  # a proof of infeasibility; None proves nothing
     first_customers: Callable[[Any, int], Instance] | None = None
     has_flights: bool = False
