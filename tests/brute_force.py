@@ -12,12 +12,15 @@ from fragvrp.problems.common.instance import SLACK
 
 
 def all_routes(instance):
-    """Every feasible elementary route that serves something, as (Route in vertex numbers, cost)."""
+    """Every feasible elementary route that serves something, as (Route in vertex numbers, cost).
+
+    The cost includes that of the vehicle.
+    """
     return [(route, cost) for _, route, cost in _routes(instance, prune=False)]
 
 
 def optimum(instance):
-    """The best (vehicles, cost), or None if there is no solution. The VRPTW minimises cost only."""
+    """The best (vehicles, cost) by the instance's objective, or None if there is no solution."""
     best = best_solution(instance)
     return None if best is None else (len(best), fsum(cost for _, cost in best))
 
@@ -31,21 +34,22 @@ def best_solution(instance, *, prune=True):
     by_first = defaultdict(list)
     for served in cheapest:
         by_first[served & -served].append(served)
-    per_route = 0 if instance.problem == "vrptw" else 1
+    per_route = int(instance.objective == "vehicles")
 
     @cache
-    def cover(left):
-        """The best (vehicles that count, cost, sets) that serve exactly `left`."""
+    def cover(left, fleet):
+        """The best (vehicles that count, cost, sets) that serve exactly `left` with this fleet."""
         best = (inf, inf, None) if left else (0, 0.0, ())
         for served in by_first[left & -left]:
-            if served & left == served:
-                vehicles, cost, sets = cover(left ^ served)
+            if served & left == served and fleet:
+                vehicles, cost, sets = cover(left ^ served, fleet - 1)
                 option = vehicles + per_route, cost + cheapest[served][1]
                 if sets is not None and option < best[:2]:
                     best = (*option, (served, *sets))
         return best
 
-    sets = cover((1 << len(instance.earliest) - 1) - 2)[2]
+    fleet = inf if instance.max_vehicles is None else instance.max_vehicles
+    sets = cover((1 << len(instance.earliest) - 1) - 2, fleet)[2]
     return None if sets is None else [cheapest[served] for served in sets]
 
 
@@ -58,11 +62,13 @@ def _routes(instance, prune):
     end = len(instance.earliest) - 1
     moves = (_truck_and_drone_moves if instance.problem == "tddrp" else _vehicle_moves)(instance)
     partial = defaultdict(lambda: defaultdict(list))
-    partial[0][0].append((float(instance.earliest[0]), 0.0, (0,), ()))
+    partial[0][0].append((float(instance.earliest[0]), instance.vehicle_cost, (0,), ()))
     for served in range(0, 1 << end, 2):  # a move only adds to the set, so subsets come first
         for here, paths in partial.pop(served, {}).items():
             for time, cost, stops, flights in _undominated(paths) if prune else paths:
                 for now_served, arrival, price, leg, flight in moves(served, here, time):
+                    if not (arrival < inf and price < inf):  # a forbidden edge
+                        continue
                     path = stops + leg, flights + flight
                     if leg[-1] != end:
                         partial[now_served][leg[-1]].append((arrival, cost + price, *path))
@@ -89,6 +95,7 @@ def _members(mask):
 def _vehicle_moves(instance):
     """One more stop of a PDPTW or VRPTW route. Its time is that of the start of service."""
     travel, service, load = (x.tolist() for x in (instance.travel, instance.service, instance.load))
+    cost = instance.cost.tolist()
     earliest, latest = instance.earliest.tolist(), _limit(instance.latest).tolist()
     end = len(earliest) - 1
     pairs = (end - 1) // 2 if instance.problem == "pdptw" else 0
@@ -111,7 +118,7 @@ def _vehicle_moves(instance):
             start = max(time + service[here] + travel[here][there], earliest[there])
             if start <= latest[there]:
                 now_served = served if there == end else served | 1 << there
-                yield now_served, start, travel[here][there], (there,), ()
+                yield now_served, start, cost[here][there], (there,), ()
 
     return moves
 

@@ -6,9 +6,11 @@ in ten is then spoilt. Times and loads are drawn in whole ticks, and put into th
 
 import math
 import random
+from copy import copy
 from itertools import pairwise
 
 import numpy as np
+from brute_force import optimum
 
 from fragvrp.problems.pdptw.instance import PDPTW
 from fragvrp.problems.tddrp.instance import TDDRP
@@ -38,6 +40,63 @@ def random_instance(problem, seed, requests=None):
         **draft.windows(),
     }
     return PDPTW(**arrays, name=name) if draft.paired else VRPTW(**arrays, depots=2, name=name)
+
+
+def with_fleet_options(instance, seed):
+    """A copy with some of: separate costs, forbidden edges, a vehicle cost, an objective, a limit.
+
+    The limit is set from the optimum without one: slack, just met, or one vehicle fewer, which
+    either binds or leaves no solution.
+    """
+    rng = random.Random(f"fleet {instance.name} {seed}")
+    vary = _with_closed_ways if instance.problem == "tddrp" else _with_roads
+    varied = vary(instance, rng)
+    if optimum(varied) is None and rng.random() < 0.8:  # or too many would have no solution
+        varied = vary(instance, rng)
+    instance, best = varied, optimum(varied)
+    typical = best[1] / best[0] if best and best[1] else 1.0  # the cost of a route
+    instance = instance.changed(
+        vehicle_cost=rng.choice([0, 0, 0, 0.1 * typical, float(round(typical)), 20 * typical]),
+        objective=rng.choice(["vehicles", "cost", "cost"]),
+    )
+    if rng.random() < 0.4:
+        return instance
+    vehicles = (optimum(instance) or (2,))[0]
+    fewer = vehicles > 1 and rng.random() < (0.9 if instance.objective == "cost" else 0.3)
+    return instance.changed(max_vehicles=vehicles + (-1 if fewer else rng.choice([0, 0, 1])))
+
+
+def _noise(rng, values, shape):
+    return np.reshape(rng.choices(values, k=math.prod(shape)), shape)
+
+
+def _forbidding(rng, matrix):
+    share = rng.choice([0, 0, 0, 0, 1, 1, 2])  # in ten
+    closed = _noise(rng, range(10), matrix.shape) < share
+    np.fill_diagonal(closed, False)
+    return np.where(closed, math.inf, matrix)
+
+
+def _with_roads(instance, rng):
+    size = len(set(instance.ids))
+    travel = instance.travel[:size, :size]
+    kind = rng.choice(["time", "time", "near the time", "unrelated", "cheap from the depot"])
+    if kind == "time":
+        return instance.changed(travel=_forbidding(rng, travel))
+    if kind == "near the time":
+        cost = travel * _noise(rng, (0.5, 1, 1, 1.5, 2), travel.shape)
+    else:
+        cost = _noise(rng, range(30), travel.shape) / rng.choice([1, 10])
+    if kind == "cheap from the depot":  # many vehicles are cheapest, so a limit binds
+        cost[1 : len(instance.ids) - 1, 1 : len(instance.ids) - 1] += cost.max()
+    return instance.changed(travel=_forbidding(rng, travel), cost=_forbidding(rng, cost))
+
+
+def _with_closed_ways(instance, rng):
+    other = copy(instance)
+    other.truck_time = _forbidding(rng, instance.truck_time)
+    other.drone_time = _forbidding(rng, instance.drone_time)
+    return other
 
 
 class _Draft:

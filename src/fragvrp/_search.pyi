@@ -11,6 +11,21 @@ JOINT: int  # a stop of the truck with the drone present
 DRONE: int  # a customer of the flight between the joint stops around it
 TRUCK: int  # a stop of the truck while the drone is away
 
+class Aim:
+    """Which solutions count, and which is best. One that costs `ceiling` or more does not count.
+
+    `vehicle_cost` says how much of the cost of each edge out of the depot is for the vehicle.
+    """
+
+    def __init__(
+        self,
+        *,
+        fewest_vehicles: bool,
+        max_vehicles: int | None,
+        vehicle_cost: float,
+        ceiling: float,
+    ) -> None: ...
+
 class Effort:
     def __init__(
         self, start: list[_Visits] | None, iterations: int, seed: int, min_vehicles: int
@@ -18,28 +33,33 @@ class Effort:
 
 def vrptw(
     travel: Floats,
+    cost: Floats,
     earliest: Floats,
     latest: Floats,
     load: Floats,
     capacity: float,
     service: Floats,
+    aim: Aim,
     effort: Effort,
     flag: Ints,
     /,
 ) -> list[_Visits] | None: ...
 def pdptw(
     travel: Floats,
+    cost: Floats,
     earliest: Floats,
     latest: Floats,
     load: Floats,
     capacity: float,
     service: Floats,
+    aim: Aim,
     effort: Effort,
     flag: Ints,
     /,
 ) -> list[_Visits] | None: ...
 def tddrp(
     truck_time: Floats,
+    cost: Floats,
     earliest: Floats,
     latest: Floats,
     weight: Floats,
@@ -50,6 +70,7 @@ def tddrp(
     max_flight_time: float,
     truck_rate: float,
     drone_rate: float,
+    aim: Aim,
     effort: Effort,
     flag: Ints,
     /,

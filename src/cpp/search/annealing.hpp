@@ -8,6 +8,7 @@
 #include <cmath>
 #include <cstdint>
 #include <iterator>
+#include <limits>
 #include <optional>
 #include <vector>
 
@@ -19,26 +20,30 @@ namespace fragvrp::search {
 
 using Solution = std::optional<std::vector<Route>>;
 
+// Which solutions count, and which of two is better.
+struct Aim {
+  bool fewest_vehicles;  // comes before the cost
+  std::optional<int> max_vehicles;
+  double vehicle_cost;  // already part of the cost of each edge out of the depot
+  double ceiling;       // the cost of a forbidden edge, and more than that of any solution
+};
+
 template <RouteModel Model>
 class Annealing {
  public:
-  Annealing(const Model& model, uint64_t seed, Stop stop)
-      : model_(model), stop_(stop), random_(seed), plan_(model), ruin_(model, plan_, random_) {}
+  Annealing(const Model& model, const Aim& aim, uint64_t seed, Stop stop)
+      : model_(model),
+        aim_(aim),
+        fleet_(aim.max_vehicles.value_or(std::numeric_limits<int>::max())),
+        stop_(stop),
+        random_(seed),
+        plan_(model),
+        ruin_(model, plan_, random_) {}
 
   Solution run(Solution start, int64_t iterations, int min_vehicles) {
     remaining_ = iterations;
-    if (start) {
-      for (Route& route : *start) model_.schedule(route);
-      plan_.assign(*start);
-      if (!plan_.absent().empty()) return fill_in(min_vehicles);
-      keep_if_best(*start);
-    }
-    construct();
-    complete();
-    if (!best_) return best_;
-    if (Model::kFewestVehicles) remove_vehicles(std::max(1, min_vehicles));
-    reduce_cost();
-    return best_;
+    if (std::max(1, min_vehicles) <= fleet_) search(std::move(start), min_vehicles);
+    return best_vehicles_ <= fleet_ ? best_ : std::nullopt;
   }
 
  private:
@@ -58,8 +63,23 @@ class Annealing {
 
   bool running() const { return remaining_ > 0 && !stop_.requested(); }
 
+  void search(Solution start, int min_vehicles) {
+    if (start) {
+      for (Route& route : *start) model_.schedule(route);
+      plan_.assign(*start);
+      if (!plan_.absent().empty()) return fill_in(min_vehicles);
+      keep_if_best(*start);
+    }
+    construct();
+    complete();
+    if (!best_) return;
+    squeeze_into_fleet();
+    if (aim_.fewest_vehicles || aim_.vehicle_cost > 0) remove_vehicles(std::max(1, min_vehicles));
+    reduce_cost();
+  }
+
   // Completes a partial plan without straying far from it, or from this number of vehicles.
-  Solution fill_in(int vehicles) {
+  void fill_in(int vehicles) {
     while (std::ssize(plan_.routes()) < vehicles) plan_.add_vehicle();
     random_.shuffle(plan_.absent());
     std::erase_if(plan_.absent(), [&](int request) {
@@ -68,7 +88,6 @@ class Annealing {
     plan_.commit();
     if (plan_.absent().empty()) keep_if_best(plan_.routes());
     anneal(remaining_, kMildHeat, 2 * kCostPricing.first);
-    return best_;
   }
 
   // Inserts the absent requests greedily. One that fails may fit once the others are in.
@@ -80,7 +99,7 @@ class Annealing {
       std::erase_if(absent, [&](int request) {
         if (stop_.requested()) return false;
         const Cheapest any(kInfinity, 0, random_);
-        if (Model::kFewestVehicles && plan_.insert(request, any)) return true;
+        if (aim_.fewest_vehicles && plan_.insert(request, any)) return true;
         if (!plan_.has_spare_vehicle()) plan_.add_vehicle();
         return plan_.insert(request, any);
       });
@@ -91,8 +110,13 @@ class Annealing {
 
   // Looks for a first solution with any number of vehicles, if the construction found none.
   void complete() {
-    reset_prices(plan_.cost(), kFleetPricing.first);
+    reset_prices(plan_.cost(), plan_.vehicles(), kFleetPricing.first);
     while (!best_ && running()) step(kFleetHeat, /*rise=*/1, Goal::kServeAll);
+  }
+
+  // Nothing counts until the fleet is small enough, so this may take every iteration.
+  void squeeze_into_fleet() {
+    while (best_vehicles_ > fleet_ && running()) remove_vehicle(remaining_);
   }
 
   // One attempt may take half of the iterations. A quarter is always left for the cost.
@@ -106,7 +130,7 @@ class Annealing {
   bool remove_vehicle(int64_t allowed) {
     const int vehicles = best_vehicles_;
     plan_.assign(without_smallest(*best_));
-    reset_prices(best_cost_, kFleetPricing.first);
+    reset_prices(best_cost_, vehicles, kFleetPricing.first);
     int64_t fewest = std::ssize(plan_.absent());
     for (int64_t spent = 1; spent <= allowed && running(); ++spent) {
       step(kFleetHeat, kFleetPricing.rise, Goal::kFewerVehicles);
@@ -132,12 +156,12 @@ class Annealing {
 
   void anneal(int64_t iterations, double heat, double first_price) {
     if (!running()) return;
-    reset_prices(plan_.cost(), first_price);
+    reset_prices(plan_.cost(), plan_.vehicles(), first_price);
     const double cooling = std::pow(kLastHeat / heat, 1.0 / iterations);
     int vehicles = best_vehicles_, complete = 0;
     for (int64_t spent = 1; spent <= iterations && running(); ++spent, heat *= cooling) {
       step(heat, kCostPricing.rise, Goal::kLessCost);
-      if (Model::kFewestVehicles && best_vehicles_ < vehicles) {
+      if (aim_.fewest_vehicles && best_vehicles_ < vehicles) {
         vehicles = best_vehicles_;
         plan_.assign(*best_);
       }
@@ -147,14 +171,14 @@ class Annealing {
         if (complete > kPeriod / 2) scale_prices(kCostPricing.decay);
         if (complete == 0 && plan_.absent().size() > 1) scale_prices(1 / kCostPricing.decay);
         complete = 0;
-        if (best_) set_unit(best_cost_);
+        if (best_) set_units(best_cost_, best_vehicles_);
       }
     }
   }
 
   void step(double heat, double rise, Goal goal) {
     --remaining_;
-    double threshold = plan_.cost() - heat * unit_ * std::log(random_.unit());
+    double threshold = plan_.cost() - heat * heat_unit_ * std::log(random_.unit());
     for (int request : plan_.absent()) {
       prices_[request] += rise * unit_;
       threshold += prices_[request];
@@ -172,15 +196,17 @@ class Annealing {
     static constexpr Order kOrders[] = {kRandom, kRandom, kRandom, kRandom, kHeavy,
                                         kHeavy,  kFar,    kFar,    kNear,   kEarly,
                                         kLate,   kPrice,  kPrice,  kPrice,  kPrice};
-    const bool any_fleet = goal == Goal::kServeAll || !Model::kFewestVehicles;
+    int most_vehicles = goal == Goal::kLessCost && !aim_.fewest_vehicles ? fleet_ : 0;
+    if (goal == Goal::kServeAll) most_vehicles = std::numeric_limits<int>::max();
     auto& absent = plan_.absent();
     random_.shuffle(absent);
     sort(absent, kOrders[random_.below(std::size(kOrders))]);
     size_t left_out = 0;
     for (const int request : absent) {
-      if (any_fleet && !plan_.has_spare_vehicle()) plan_.add_vehicle();
+      if (plan_.vehicles() < most_vehicles && !plan_.has_spare_vehicle()) plan_.add_vehicle();
       const double allowance = threshold - plan_.cost(), price = prices_[request];
-      const double limit = goal == Goal::kLessCost ? std::min(allowance, price) : allowance;
+      const double worth = price + aim_.vehicle_cost;  // it may have to bring a vehicle back
+      const double limit = goal == Goal::kLessCost ? std::min(allowance, worth) : allowance;
       if (!plan_.insert(request, Cheapest(limit, kBlinkRate, random_))) {
         threshold -= price;
         absent[left_out++] = request;
@@ -215,10 +241,15 @@ class Annealing {
                      [&](int a, int b) { return key(a) < key(b); });
   }
 
-  void set_unit(double cost) { unit_ = cost > 0 ? cost / model_.end_depot() : 1; }
+  void set_units(double cost, int vehicles) {
+    const auto per_visit = [&](double sum) { return sum > 0 ? sum / model_.end_depot() : 1; };
+    cost = std::fmod(cost, aim_.ceiling);  // without the forbidden edges
+    unit_ = per_visit(cost);
+    heat_unit_ = per_visit(cost - vehicles * aim_.vehicle_cost);
+  }
 
-  void reset_prices(double cost, double units) {
-    set_unit(cost);
+  void reset_prices(double cost, int vehicles, double units) {
+    set_units(cost, vehicles);
     prices_.assign(model_.requests() + 1, units * unit_);
   }
 
@@ -234,8 +265,10 @@ class Annealing {
   }
 
   bool beats_best(int vehicles, double cost) const {
+    if (cost >= aim_.ceiling * 0.75) return false;  // solutions stay below half of the ceiling
     if (!best_) return true;
-    if (Model::kFewestVehicles && vehicles != best_vehicles_) return vehicles < best_vehicles_;
+    const bool fleet_decides = aim_.fewest_vehicles || std::max(vehicles, best_vehicles_) > fleet_;
+    if (fleet_decides && vehicles != best_vehicles_) return vehicles < best_vehicles_;
     return cost < best_cost_ * (1 - 1e-12);  // a smaller gain may be rounding error
   }
 
@@ -255,6 +288,8 @@ class Annealing {
   }
 
   const Model& model_;
+  const Aim aim_;
+  const int fleet_;  // the most vehicles that a result may have
   Stop stop_;
   Random random_;
   Plan<Model> plan_;
@@ -262,6 +297,7 @@ class Annealing {
 
   int64_t remaining_ = 0;       // iterations
   double unit_ = 1;             // the mean cost of a visit
+  double heat_unit_ = 1;        // the same, without the cost of the vehicles
   std::vector<double> prices_;  // of leaving each request absent
 
   Solution best_;

@@ -47,10 +47,11 @@ Matrix matrix(const Square& array, size_t size) {
   return {array.data(), size};
 }
 
-Network network(const Square& travel, const Floats& earliest, const Floats& latest,
-                const Floats& load, double capacity) {
-  return {matrix(travel, travel.shape(0)), per_vertex(earliest, travel), per_vertex(latest, travel),
-          per_vertex(load, travel), capacity};
+Network network(const Square& travel, const Square& cost, const Floats& earliest,
+                const Floats& latest, const Floats& load, double capacity) {
+  return {matrix(travel, travel.shape(0)), matrix(cost, travel.shape(0)),
+          per_vertex(earliest, travel),    per_vertex(latest, travel),
+          per_vertex(load, travel),        capacity};
 }
 
 template <RouteModel Model>
@@ -88,36 +89,36 @@ Visits to_lists(const Solution& routes) {
 }
 
 template <RouteModel Model>
-Visits run(const Model& model, const Effort& effort, const Array<int32_t>& flag) {
+Visits run(const Model& model, const Aim& aim, const Effort& effort, const Array<int32_t>& flag) {
   require(flag.size() == 1, "the flag is one number");
   Solution start = to_routes(model, effort.start);
   if (model.requests() == 0) return Visits(std::in_place);
   nb::gil_scoped_release released;
-  Annealing<Model> annealing(model, effort.seed, Stop(flag.data()));
+  Annealing<Model> annealing(model, aim, effort.seed, Stop(flag.data()));
   return to_lists(annealing.run(std::move(start), effort.iterations, effort.min_vehicles));
 }
 
 template <RouteModel Model>
-Visits with_time_windows(Square travel, Floats earliest, Floats latest, Floats load,
-                         double capacity, Floats service, const Effort& effort,
+Visits with_time_windows(Square travel, Square cost, Floats earliest, Floats latest, Floats load,
+                         double capacity, Floats service, const Aim& aim, const Effort& effort,
                          Array<int32_t> flag) {
   const Model model{
-      {network(travel, earliest, latest, load, capacity), per_vertex(service, travel)}};
-  return run(model, effort, flag);
+      {network(travel, cost, earliest, latest, load, capacity), per_vertex(service, travel)}};
+  return run(model, aim, effort, flag);
 }
 
-Visits with_drones(Square travel, Floats earliest, Floats latest, Floats load, double capacity,
-                   Square flying, Array<bool> drone_ok, double drone_capacity,
-                   double max_flight_time, double truck_rate, double drone_rate,
+Visits with_drones(Square travel, Square cost, Floats earliest, Floats latest, Floats load,
+                   double capacity, Square flying, Array<bool> drone_ok, double drone_capacity,
+                   double max_flight_time, double truck_rate, double drone_rate, const Aim& aim,
                    const Effort& effort, Array<int32_t> flag) {
-  const Tddrp model{network(travel, earliest, latest, load, capacity),
+  const Tddrp model{network(travel, cost, earliest, latest, load, capacity),
                     matrix(flying, travel.shape(0)),
                     per_vertex(drone_ok, travel),
                     drone_capacity,
                     max_flight_time,
                     truck_rate,
                     drone_rate};
-  return run(model, effort, flag);
+  return run(model, aim, effort, flag);
 }
 
 }  // namespace
@@ -125,6 +126,10 @@ Visits with_drones(Square travel, Floats earliest, Floats latest, Floats load, d
 
 NB_MODULE(_search, module) {
   using namespace fragvrp::search;
+  nb::class_<Aim>(module, "Aim")
+      .def(nb::init<bool, std::optional<int>, double, double>(), nb::kw_only(),
+           nb::arg("fewest_vehicles"), nb::arg("max_vehicles").none(), nb::arg("vehicle_cost"),
+           nb::arg("ceiling"));
   nb::class_<Effort>(module, "Effort")
       .def(nb::init<Visits, int64_t, uint64_t, int>(), nb::arg("start").none(),
            nb::arg("iterations"), nb::arg("seed"), nb::arg("min_vehicles"));

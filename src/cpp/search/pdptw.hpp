@@ -9,7 +9,6 @@ namespace fragvrp::search {
 
 struct Pdptw : TimeWindows {
   static constexpr bool kHasRoles = false;
-  static constexpr bool kFewestVehicles = true;
   // The most stops tried between a pickup and its delivery, which keeps `propose` linear.
   static constexpr int kLongestRide = 100;
 
@@ -25,16 +24,16 @@ struct Pdptw : TimeWindows {
       if (visits[i].used > room) continue;
       const double arrival = visits[i].time + travel(visits[i].vertex, pickup);
       if (arrival > latest[pickup]) continue;
-      const double pickup_cost = travel.detour(visits[i].vertex, pickup, visits[i + 1].vertex);
+      const double pickup_cost = cost.detour(visits[i].vertex, pickup, visits[i + 1].vertex);
       if (!cheapest.wants(pickup_cost)) continue;
 
       int at = pickup;
       double time = departure(pickup, arrival);
       for (int j = i; j < std::min(route.last(), i + kLongestRide); ++j) {
         const Visit& next = visits[j + 1];
-        const double cost = pickup_cost + travel.detour(at, delivery, next.vertex);
-        if (cheapest.wants(cost) && fits(at, time, delivery, next)) {
-          cheapest.offer({.cost = cost, .first = i, .second = j});
+        const double added = pickup_cost + cost.detour(at, delivery, next.vertex);
+        if (cheapest.wants(added) && fits(at, time, delivery, next)) {
+          cheapest.offer({.cost = added, .first = i, .second = j});
         }
         time += travel(at, next.vertex);
         if (next.used > room || time > next.latest || time > latest[delivery]) break;

@@ -69,7 +69,8 @@ struct Matrix {
 
 // What all problems have. The upper limits already include the solver's tolerance.
 struct Network {
-  Matrix travel;
+  Matrix travel;  // times
+  Matrix cost;
   const double* earliest;
   const double* latest;
   const double* load;
@@ -88,7 +89,6 @@ inline constexpr int kOverloaded = -2;
 template <class M>
 concept RouteModel =
     std::derived_from<M, Network> && requires(const M model, Route route, Cheapest cheapest) {
-      { M::kFewestVehicles } -> std::convertible_to<bool>;
       { M::kHasRoles } -> std::convertible_to<bool>;
       { model.requests() } -> std::same_as<int>;
       { model.request_of(1) } -> std::same_as<int>;

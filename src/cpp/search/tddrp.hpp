@@ -14,7 +14,6 @@ namespace fragvrp::search {
 // bounds the arrival. `used` is the flying time from the launch to a drone customer or a landing.
 struct Tddrp : Network {
   static constexpr bool kHasRoles = true;
-  static constexpr bool kFewestVehicles = true;
   // The most stops tried between a new flight's launch and landing, which keeps `propose` linear.
   static constexpr int kLongestLeg = 12;
   enum Role { kJoint, kDrone, kTruck };
@@ -23,7 +22,7 @@ struct Tddrp : Network {
   const bool* drone_ok;
   double drone_capacity;
   double max_flight_time;
-  double truck_rate;
+  double truck_rate;  // a factor on `cost`
   double drone_rate;
 
   int requests() const { return end_depot() - 1; }
@@ -162,7 +161,7 @@ struct Tddrp : Network {
     for (int i = fragment.launch; i != fragment.landing; i = fragment.after_by_truck(i)) {
       Visit& next = visits[fragment.after_by_truck(i)];
       const double leg = travel(visits[i].vertex, next.vertex);
-      route.cost += truck_rate * leg;
+      route.cost += truck_rate * cost(visits[i].vertex, next.vertex);
       next.time = truck_leaves(visits[i]) + leg;
       if (broken == kFeasible && next.time > latest[next.vertex]) {
         broken = fragment.after_by_truck(i);
@@ -282,8 +281,8 @@ struct Tddrp : Network {
       const Visit& next = visits[position];
       const double arrival = truck_leaves(visits[i]) + travel(visits[i].vertex, customer);
       if (arrival > latest[customer] || !truck_makes(customer, arrival, next)) continue;
-      const double cost = truck_rate * travel.detour(visits[i].vertex, customer, next.vertex);
-      cheapest.offer({cost, kByTruck, position});
+      const double driving = truck_rate * cost.detour(visits[i].vertex, customer, next.vertex);
+      cheapest.offer({driving, kByTruck, position});
       if (!fragment.flies()) continue;
 
       for (int j = fragment.launch; j < fragment.leg; ++j) {
@@ -291,7 +290,7 @@ struct Tddrp : Network {
         const bool lands = from.role == kDrone, launches = to.role == kDrone;
         const double in = lands ? flying(from.vertex, customer) : 0;
         const double out = launches ? flying(customer, to.vertex) : 0;
-        const double total = cost + drone_rate * (in + out - flying(from.vertex, to.vertex));
+        const double total = driving + drone_rate * (in + out - flying(from.vertex, to.vertex));
         if (!cheapest.wants(total)) continue;
         const double met = lands ? std::max(arrival, from.time + in) : arrival;
         if (lands && (from.used + in > max_flight_time || !truck_makes(customer, met, next))) {

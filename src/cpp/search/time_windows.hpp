@@ -26,7 +26,7 @@ struct TimeWindows : Network {
       const int vertex = visits[i].vertex;
       const double leg = travel(visits[i - 1].vertex, vertex);
       const double start = std::max(visits[i - 1].time + leg, earliest[vertex]);
-      route.cost += leg;
+      route.cost += cost(visits[i - 1].vertex, vertex);
       visits[i].time = start + service[vertex];
       visits[i].used = visits[i - 1].used + load[vertex];
       if (broken == kFeasible && (start > latest[vertex] || visits[i].used > capacity)) broken = i;

@@ -7,7 +7,6 @@ namespace fragvrp::search {
 
 struct Vrptw : TimeWindows {
   static constexpr bool kHasRoles = false;
-  static constexpr bool kFewestVehicles = false;
 
   int requests() const { return end_depot() - 1; }
   int request_of(int vertex) const { return vertex; }
@@ -22,9 +21,9 @@ struct Vrptw : TimeWindows {
     for (int i = first_position(route, customer); i < route.last(); ++i) {
       const Visit &before = route.visits[i], &after = route.visits[i + 1];
       if (before.time > latest[customer]) break;
-      const double cost = travel.detour(before.vertex, customer, after.vertex);
-      if (cheapest.wants(cost) && fits(before.vertex, before.time, customer, after)) {
-        cheapest.offer({.cost = cost, .first = i});
+      const double added = cost.detour(before.vertex, customer, after.vertex);
+      if (cheapest.wants(added) && fits(before.vertex, before.time, customer, after)) {
+        cheapest.offer({.cost = added, .first = i});
       }
     }
   }

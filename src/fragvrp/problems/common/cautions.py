@@ -3,12 +3,8 @@
 from collections.abc import Iterator, Sequence
 
 from fragvrp.model.route import Route
+from fragvrp.problems.common.checking import vehicles_used
 from fragvrp.problems.common.instance import Instance
-
-
-def vehicles_used(routes: Sequence[Route]) -> int:
-    """A route that serves nobody uses no vehicle."""
-    return sum(len(route.stops) > 2 or bool(route.flights) for route in routes)
 
 
 def beyond_the_files_fleet(instance: Instance, routes: Sequence[Route]) -> Iterator[str]:

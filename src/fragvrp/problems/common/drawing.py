@@ -7,9 +7,11 @@ from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from scipy.sparse.csgraph import csgraph_from_dense, shortest_path
 
 from fragvrp.model.arrays import Floats
 from fragvrp.problems.common.instance import Instance
+from fragvrp.problems.common.no_road import NoRoad, finite
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -21,6 +23,10 @@ _MOST_LABELS = 130
 
 def _layout(travel: Floats) -> Floats:
     """Classical multidimensional scaling: points whose distances come close to the times."""
+    no_road = travel >= NoRoad.among([travel], len(travel)).huge
+    if no_road.any():  # the way round stands in, or else the longest trip there is
+        around = shortest_path(csgraph_from_dense(np.where(no_road, np.inf, travel), np.inf))
+        travel = np.where(no_road, np.minimum(around, finite(around).max()), travel)
     squared = ((travel + travel.T) / 2) ** 2
     centred = squared - squared.mean(axis=0) - squared.mean(axis=1)[:, None] + squared.mean()
     values, vectors = np.linalg.eigh(-centred / 2)
@@ -47,13 +53,13 @@ class Map:
         x, y = self.points[[0, -1]].T
         axes.scatter(x, y, s=80, marker="s", c="black", label="depot", zorder=4)
         if len(instance.ids) <= _MOST_LABELS:
-            self._label(instance.ids)
+            self._label(instance.names)
 
-    def _label(self, ids: Sequence[int]) -> None:
-        """Ids at one point share a label. A label that would run into another is left out."""
+    def _label(self, places: Sequence[str]) -> None:
+        """Places at one point share a label. A label that would run into another is left out."""
         at: dict[tuple[float, float], list[str]] = {}
-        for place, (x, y) in zip(ids[1:-1], self.points[1:-1], strict=True):
-            at.setdefault((x, y), []).append(str(place))
+        for place, (x, y) in zip(places[1:-1], self.points[1:-1], strict=True):
+            at.setdefault((x, y), []).append(place)
         letter = 0.011 * np.ptp(self.points, axis=0).max()
         taken: list[tuple[float, float, float]] = []
         for (x, y), names in at.items():
@@ -63,7 +69,9 @@ class Map:
                 x < r and left < right and abs(y - v) < 1.7 * letter for left, r, v in taken
             ):
                 taken.append((x, right, y))
-                self.axes.annotate(text, (x, y), (3, 4), textcoords="offset points", size=7)
+                self.axes.annotate(
+                    text, (x, y), (3, 4), textcoords="offset points", size=7, parse_math=False
+                )
 
     def places(self, vertices: Any, label: str, marker: str, *, filled: bool) -> None:
         if len(points := self.points[vertices]):

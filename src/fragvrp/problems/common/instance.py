@@ -30,6 +30,8 @@ class Instance(ABC):
     name: str
     ids: tuple[int, ...]
     coordinates: Floats | None
+    earliest: Floats
+    latest: Floats
 
     objective: str  # "vehicles" for the fewest vehicles first, or "cost" for the cost alone
     max_vehicles: int | None = None
@@ -51,6 +53,13 @@ class Instance(ABC):
     def names(self) -> tuple[str, ...]:
         """What a message calls each vertex: its label, or else its id."""
         return self.labels or tuple(map(str, self.ids))
+
+    def time_text(self, time: float) -> str:
+        """How a message gives a time: as the user did."""
+        if not self.clock_times:
+            return f"{time:.15g}"
+        minutes, seconds = divmod(round(60 * time), 60)
+        return f"{minutes // 60:02}:{minutes % 60:02}" + (f":{seconds:02}" if seconds else "")
 
     def in_ids(self, route: Route) -> Route:
         """Translate a route from vertex numbers to the file's ids."""

@@ -9,15 +9,18 @@ from functools import cached_property
 import numpy as np
 
 from fragvrp.model.arrays import Bools, Floats
-from fragvrp.problems.common.instance import SLACK
+from fragvrp.problems.common.instance import SLACK, Instance
 
 # Each search is quadratic, so only this many of the latest requests are followed to their end.
 MAX_SUSPECTS = 25
 
 
 def loosened(limit: Floats | float) -> Floats:
-    """A limit with more slack than the checker gives, so that rounding never causes blame."""
-    return np.asarray(limit, np.float64) * (1 + 4 * SLACK)
+    """A limit with more slack than the checker gives, so that rounding never causes blame.
+
+    It is finite, so that the endless time of a forbidden edge breaks it.
+    """
+    return np.asarray(np.minimum(limit, 1e300) * (1 + 4 * SLACK))
 
 
 @dataclass(frozen=True)
@@ -58,12 +61,12 @@ class Roads:
         return worst
 
     def missed_windows(
-        self, requests: Sequence[Sequence[int]], ids: Sequence[int]
+        self, requests: Sequence[Sequence[int]], instance: Instance
     ) -> dict[int, str]:
         """Some requests, by index, whose stops cannot be served in order, each with the reason."""
         missed = {}
         for index, stops in enumerate(requests):
-            if reason := self._late(stops[0], self.from_depot[stops[0]], ids):
+            if reason := self._late(stops[0], self.from_depot[stops[0]], instance):
                 missed[index] = reason
         lateness = {i: self._lateness(stops) for i, stops in enumerate(requests) if i not in missed}
         suspects = sorted((i for i in lateness if lateness[i] > 0), key=lambda i: -lateness[i])
@@ -72,19 +75,22 @@ class Roads:
             time = self.from_depot[here]
             for there in (*rest, -1):
                 time = self.arrivals(self._leave(here, time) + self.travel[here])[there]
-                if reason := self._late(there, time, ids):
+                if reason := self._late(there, time, instance):
                     missed[index] = reason
                     break
                 here = there
         return missed
 
-    def _late(self, vertex: int, arrival: float, ids: Sequence[int]) -> str | None:
+    def _late(self, vertex: int, arrival: float, instance: Instance) -> str | None:
         if arrival <= loosened(self.latest[vertex]):
             return None
-        event = "return to the depot" if vertex == -1 else f"arrival at {ids[vertex]}"
+        name = "the depot" if vertex == -1 else instance.names[vertex]
+        if arrival == np.inf:
+            return f"forbidden edges leave no way to reach {name} in time"
         return (
-            f"the earliest {event} is {arrival:.15g}, "
-            f"after its time window closes at {self.latest[vertex]:.15g}"
+            f"the earliest {'return to' if vertex == -1 else 'arrival at'} {name} "
+            f"is {instance.time_text(arrival)}, "
+            f"after its time window closes at {instance.time_text(self.latest[vertex])}"
         )
 
 

@@ -21,8 +21,6 @@ class RoadInstance(Instance):
     rounding: str | None
     service: Floats
     load: Floats
-    earliest: Floats
-    latest: Floats
     capacity: float
 
     def roads(self) -> tuple[Floats, Floats]:

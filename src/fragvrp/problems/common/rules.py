@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib import import_module
 from typing import Any
 
 from fragvrp.model.arrays import Floats
-from fragvrp.model.graph import StateGraph
+from fragvrp.model.graph import SOURCE, Arcs, StateGraph
 from fragvrp.model.route import Route
 from fragvrp.model.settings import Parameters
 from fragvrp.problems.common.instance import SLACK, Instance
@@ -36,6 +36,11 @@ def rules_of(instance: Instance) -> Rules:
 
 def max_arcs(budget: Budget) -> int:
     return int(min(MAX_ARCS, budget.memory / BYTES_PER_ARC))
+
+
+def with_vehicle_cost(arcs: Arcs, instance: Instance) -> Arcs:
+    """Every route leaves SOURCE once, so those arcs pay for its vehicle."""
+    return replace(arcs, cost=arcs.cost + instance.vehicle_cost * (arcs.tail == SOURCE))
 
 
 def vehicles_to_carry(loads: Floats, capacity: float) -> int:

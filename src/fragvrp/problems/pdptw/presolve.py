@@ -5,15 +5,17 @@ from fragvrp.problems.pdptw.instance import PDPTW
 
 
 def presolve(instance: PDPTW) -> str | None:
-    n, ids = instance.requests, instance.ids
+    n, names = instance.requests, instance.names
 
     def unserved(pickup: int, reason: str) -> str:
-        return f"request {ids[pickup]} (delivered at {ids[pickup + n]}) cannot be served: {reason}"
+        return (
+            f"request {names[pickup]} (delivered at {names[pickup + n]}) cannot be served: {reason}"
+        )
 
     if heavy := overweight(instance.load, instance.capacity):
         return unserved(*heavy)
-    roads = Roads(instance.travel, instance.service, instance.earliest, instance.latest)
+    roads = Roads(instance.roads()[0], instance.service, instance.earliest, instance.latest)
     pairs = [[pickup, pickup + n] for pickup in range(1, n + 1)]
-    for index, reason in roads.missed_windows(pairs, ids).items():
+    for index, reason in roads.missed_windows(pairs, instance).items():
         return unserved(index + 1, reason)
     return None

@@ -12,7 +12,7 @@ from fragvrp import _kernels
 from fragvrp.model.arrays import Ragged
 from fragvrp.model.graph import MOVE, Arcs, StateGraph
 from fragvrp.model.settings import CUT_SIZES, Parameters
-from fragvrp.problems.common.rules import Rules, max_arcs
+from fragvrp.problems.common.rules import Rules, max_arcs, with_vehicle_cost
 from fragvrp.problems.common.ticks import Ticks
 from fragvrp.problems.pdptw.heuristic import search
 from fragvrp.problems.pdptw.instance import PDPTW
@@ -21,13 +21,15 @@ from fragvrp.runtime.budget import Budget
 
 def state_graph(instance: PDPTW, budget: Budget) -> StateGraph:
     n = instance.requests
-    steps = instance.travel.max(axis=1) + instance.service
-    clock = Ticks.covering(steps, instance.latest, instance.latest[-1], instance.earliest.max())
+    travel, cost = instance.roads()
+    clock = Ticks.covering_legs(
+        [travel], instance.latest, instance.earliest.max(), instance.service
+    )
     loads = np.maximum(instance.load, 0)
     scale = Ticks.covering(loads, [], instance.capacity)
     earliest, latest = clock.of(instance.earliest), clock.limit(instance.latest)
     earliest[-1] = 0
-    duration = clock.of(instance.travel) + clock.of(instance.service)[:, None]
+    duration = clock.of(travel) + clock.of(instance.service)[:, None]
     capacity = float(scale.limit(instance.capacity))
     vertex, onboard, tail, head = _kernels.onboard_graph(
         n, capacity, duration, earliest, latest, scale.of(loads), max_arcs(budget), budget
@@ -43,7 +45,7 @@ def state_graph(instance: PDPTW, budget: Budget) -> StateGraph:
         target=target,
         kind=MOVE,
         ends_fragment=~delivers & ((origin == 0) | (origin > n)),
-        cost=instance.travel[origin, target],
+        cost=cost[origin, target],
         duration=duration[origin, target],
         ready=earliest[target],
         latest=np.minimum(latest[origin], latest[target] - duration[origin, target]),
@@ -59,7 +61,7 @@ def state_graph(instance: PDPTW, budget: Budget) -> StateGraph:
         load_step=math.inf,
         to_join=np.full(len(vertex), -math.inf),
         served=onboard,
-        arcs=arcs,
+        arcs=with_vehicle_cost(arcs, instance),
         ids=np.arange(len(arcs)),
     )
 

@@ -6,7 +6,15 @@ from math import fsum
 
 from fragvrp.errors import RuleViolation
 from fragvrp.model.route import Route
-from fragvrp.problems.common.checking import exceeds, in_route, in_vertices, length, require_on_time
+from fragvrp.problems.common.checking import (
+    cost_of_fleet,
+    exceeds,
+    in_route,
+    in_vertices,
+    length,
+    require_allowed,
+    require_on_time,
+)
 from fragvrp.problems.tddrp.instance import TDDRP
 
 
@@ -16,17 +24,21 @@ def check(instance: TDDRP, routes: Sequence[Route]) -> float:
     for number, route in enumerate(tours, 1):
         with in_route(number):
             _require_one_drone(instance, route)
+            require_allowed(instance, "truck", route.stops, instance.truck_time)
             for flight in route.flights:
+                require_allowed(instance, "drone", flight, instance.drone_time)
                 _require_flyable(instance, flight)
             _require_truck_capacity(instance, route)
             _require_windows(instance, route)
     driven = fsum(length(route.stops, instance.truck_time) for route in tours)
     flown = fsum(length(flight, instance.drone_time) for route in tours for flight in route.flights)
-    return (instance.truck_rate * driven + instance.drone_rate * flown) / 100
+    travelled = (instance.truck_rate * driven + instance.drone_rate * flown) / 100
+    return cost_of_fleet(instance, tours) + travelled
 
 
 def _named(instance: TDDRP, flight: Sequence[int]) -> str:
-    return f"flight {[instance.ids[stop] for stop in flight]}"
+    names = instance.names
+    return f"flight [{', '.join(names[stop] for stop in flight)}]"
 
 
 def _require_one_drone(instance: TDDRP, route: Route) -> None:
@@ -51,7 +63,9 @@ def _require_flyable(instance: TDDRP, flight: Sequence[int]) -> None:
     name = _named(instance, flight)
     for customer in flight[1:-1]:
         if not instance.drone_ok[customer]:
-            raise RuleViolation(f"{name} serves {instance.ids[customer]}, which no drone may serve")
+            raise RuleViolation(
+                f"{name} serves {instance.names[customer]}, which no drone may serve"
+            )
     weight = fsum(instance.weight[customer] for customer in flight[1:-1])
     if exceeds(weight, instance.drone_capacity):
         raise RuleViolation(
@@ -78,7 +92,7 @@ def _require_truck_capacity(instance: TDDRP, route: Route) -> None:
 
 def _require_windows(instance: TDDRP, route: Route) -> None:
     """The drone may launch before a stop's window opens, and land after it has closed."""
-    ids, earliest, latest = instance.ids, instance.earliest, instance.latest
+    earliest = instance.earliest
     launched_at = {flight[0]: flight for flight in route.flights}
     landing: dict[int, float] = {}
     arrival = earliest[0]
@@ -88,10 +102,10 @@ def _require_windows(instance: TDDRP, route: Route) -> None:
             time = together
             for origin, customer in pairwise(flight[:-1]):
                 time += instance.drone_time[origin, customer]
-                require_on_time("drone", ids[customer], time, latest[customer])
+                require_on_time(instance, "drone", customer, time)
                 time = max(time, earliest[customer])
             landing[flight[-1]] = time + instance.drone_time[flight[-2], flight[-1]]
         arrival = max(together, earliest[here]) + instance.truck_time[here, there]
-        require_on_time("truck", ids[there], arrival, latest[there])
+        require_on_time(instance, "truck", there, arrival)
     if route.stops[-1] in landing:
-        require_on_time("drone", ids[-1], landing[route.stops[-1]], latest[-1])
+        require_on_time(instance, "drone", -1, landing[route.stops[-1]])

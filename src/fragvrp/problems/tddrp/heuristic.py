@@ -3,9 +3,13 @@
 import math
 from collections.abc import Sequence
 
+import numpy as np
+
 from fragvrp import _search
+from fragvrp.model.arrays import Floats
 from fragvrp.model.route import Route
-from fragvrp.problems.common.search import Visits, relaxed
+from fragvrp.problems.common.no_road import LEAST_HUGE, NoRoad, finite
+from fragvrp.problems.common.search import Terrain, Visits, relaxed
 from fragvrp.problems.tddrp.instance import TDDRP
 from fragvrp.runtime.budget import Budget
 
@@ -19,26 +23,45 @@ def search(
     start: Sequence[Route] | None = None,
     min_vehicles: int = 0,
 ) -> list[Route] | None:
-    """Look for few vehicles, then a low cost. See `problems.search`."""
+    """See `problems.common.search`."""
     visits = None if start is None else [_to_visits(route) for route in start]
+    flying, max_flight_time = _flyable(instance)
+    # The search leaves out the division by 100. Where it can, it also applies the rate itself.
+    rate, cost = instance.truck_rate, instance.truck_time
+    if instance.vehicle_cost or cost.max() >= LEAST_HUGE:
+        rate, cost = 1.0, np.where(cost < np.inf, rate * finite(cost), np.inf)
+    flights = instance.drone_rate * 2 * len(flying) * flying[flying <= max_flight_time].max()
+    terrain = Terrain.of(instance, instance.truck_time, cost, besides=flights, unit=100)
     found = _search.tddrp(
-        instance.truck_time,
+        terrain.travel,
+        terrain.cost,
         instance.earliest,
         relaxed(instance.latest),
         instance.weight,
         relaxed(instance.truck_capacity),
-        instance.drone_time,
+        flying,
         instance.drone_ok,
         relaxed(instance.drone_capacity),
-        relaxed(instance.max_flight_time),
-        instance.truck_rate,
+        max_flight_time,
+        rate,
         instance.drone_rate,
+        terrain.aim(instance),
         _search.Effort(visits, iterations, seed, max(min_vehicles, _trucks_by_weight(instance))),
         budget.flag,
     )
     if found is None:
         return None
     return [_to_route(route, instance.requests + 1) for route in found]
+
+
+def _flyable(instance: TDDRP) -> tuple[Floats, float]:
+    """The drone's times and their limit, with each forbidden or huge edge just beyond the limit."""
+    times, limit = instance.drone_time, relaxed(instance.max_flight_time)
+    closed = times >= NoRoad.among([times], len(times)).huge
+    if not closed.any():
+        return times, limit
+    limit = min(limit, len(times) * float(times[~closed].max()))
+    return np.where(closed, 2 * limit + 1, times), limit
 
 
 def _trucks_by_weight(instance: TDDRP) -> int:

@@ -9,16 +9,16 @@ from fragvrp.problems.tddrp.instance import TDDRP
 
 def presolve(instance: TDDRP) -> str | None:
     """A customer is to blame only if both the truck and the drone fail it."""
-    ids = instance.ids
+    names = instance.names
     if heavy := overweight(instance.weight, instance.truck_capacity):
-        return f"customer {ids[heavy[0]]} cannot be served: {heavy[1]}"
-    roads = Roads(instance.truck_time, np.zeros(len(ids)), instance.earliest, instance.latest)
-    missed = roads.missed_windows([[customer] for customer in range(1, len(ids) - 1)], ids)
+        return f"customer {names[heavy[0]]} cannot be served: {heavy[1]}"
+    roads = Roads(instance.truck_time, np.zeros(len(names)), instance.earliest, instance.latest)
+    missed = roads.missed_windows([[customer] for customer in range(1, len(names) - 1)], instance)
     grounded = _beyond_the_drone(instance, roads.from_depot) if missed else {}
     for index, reason in missed.items():
         if index + 1 in grounded:
             return (
-                f"customer {ids[index + 1]} cannot be served: by truck, {reason}; "
+                f"customer {names[index + 1]} cannot be served: by truck, {reason}; "
                 f"by drone, {grounded[index + 1]}"
             )
     return None

@@ -14,7 +14,8 @@ from fragvrp.errors import TooLarge
 from fragvrp.model.arrays import Floats, Indices, Ragged
 from fragvrp.model.graph import FORK, JOIN, MOVE, SINK, SOURCE, Arcs, StateGraph
 from fragvrp.model.settings import CUT_SIZES, Parameters
-from fragvrp.problems.common.rules import Rules, max_arcs, vehicles_to_carry
+from fragvrp.problems.common.no_road import finite
+from fragvrp.problems.common.rules import Rules, max_arcs, vehicles_to_carry, with_vehicle_cost
 from fragvrp.problems.common.ticks import Ticks
 from fragvrp.problems.tddrp.flights import Drone, all_flights
 from fragvrp.problems.tddrp.heuristic import search
@@ -28,13 +29,14 @@ def state_graph(instance: TDDRP, budget: Budget) -> StateGraph:
     n, size, limit = instance.requests, instance.requests + 2, max_arcs(budget)
     if size**3 > 10 * limit:
         raise TooLarge("too many pairs of a truck stop and a landing stop")
-    steps = instance.truck_time.max(axis=1) + 2 * instance.drone_time.max(axis=1)
-    clock = Ticks.covering(steps, instance.latest, instance.latest[-1], instance.earliest.max())
+    legs = [instance.truck_time, instance.drone_time, instance.drone_time]
+    clock = Ticks.covering_legs(legs, instance.latest, instance.earliest.max())
     scale = Ticks.covering(instance.weight, [instance.drone_capacity], instance.truck_capacity)
-    battery = Ticks.covering(instance.drone_time.max(axis=1), [], instance.max_flight_time)
+    battery = Ticks.covering_legs([instance.drone_time], [instance.max_flight_time])
     earliest, latest = clock.of(instance.earliest), clock.limit(instance.latest)
     time, weight = clock.of(instance.truck_time), scale.of(instance.weight)
     shortest = floyd_warshall(csgraph_from_dense(time, null_value=math.inf))
+    shortest[np.isinf(shortest)] = latest.max() + 1  # too late for anything, but finite
     drone = Drone(
         time=clock.of(instance.drone_time),
         earliest=earliest,
@@ -44,7 +46,7 @@ def state_graph(instance: TDDRP, budget: Budget) -> StateGraph:
         capacity=float(scale.limit(instance.drone_capacity)),
         usage=battery.of(instance.drone_time),
         endurance=float(battery.limit(instance.max_flight_time)),
-        cost=instance.drone_time * instance.drone_rate / 100,
+        cost=finite(instance.drone_time) * instance.drone_rate / 100,
         first_launch=earliest[0] + shortest[0],
     )
     flights = all_flights(drone, limit, budget)
@@ -101,7 +103,7 @@ def state_graph(instance: TDDRP, budget: Budget) -> StateGraph:
         load_step=unit if capacity < (LOAD_LEVELS + 1) * unit else math.inf,
         to_join=np.concatenate([np.full(size, -math.inf), shortest.ravel()]),
         served=Ragged.from_lengths(at_customer.astype(np.int64), stop[at_customer] - 1),
-        arcs=arcs,
+        arcs=with_vehicle_cost(arcs, instance),
         ids=np.arange(len(arcs)),
         demand=sum(map(int, weight[1:-1])),
     )

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 from fragvrp import _search
 from fragvrp.model.route import Route
-from fragvrp.problems.common.search import relaxed, to_routes, to_visits
+from fragvrp.problems.common.rules import vehicles_to_carry
+from fragvrp.problems.common.search import search_roads, to_visits
 from fragvrp.problems.vrptw.instance import VRPTW
 from fragvrp.runtime.budget import Budget
 
@@ -18,15 +19,8 @@ def search(
     start: Sequence[Route] | None = None,
     min_vehicles: int = 0,
 ) -> list[Route] | None:
-    """Look for a short distance, with any number of vehicles. See `problems.search`."""
-    found = _search.vrptw(
-        instance.travel,
-        instance.earliest,
-        relaxed(instance.latest),
-        instance.load,
-        relaxed(instance.capacity),
-        instance.service,
-        _search.Effort(to_visits(start), iterations, seed, min_vehicles),
-        budget.flag,
-    )
-    return to_routes(found, len(instance.travel) - 1)
+    """See `problems.common.search`."""
+    if instance.objective == "vehicles" or instance.vehicle_cost or instance.max_vehicles:
+        min_vehicles = max(min_vehicles, vehicles_to_carry(instance.load, instance.capacity))
+    effort = _search.Effort(to_visits(start), iterations, seed, min_vehicles)
+    return search_roads(_search.vrptw, instance, effort, budget)

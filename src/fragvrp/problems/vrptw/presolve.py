@@ -5,11 +5,11 @@ from fragvrp.problems.vrptw.instance import VRPTW
 
 
 def presolve(instance: VRPTW) -> str | None:
-    ids = instance.ids
+    names = instance.names
     if heavy := overweight(instance.load, instance.capacity):
-        return f"customer {ids[heavy[0]]} cannot be served: {heavy[1]}"
-    roads = Roads(instance.travel, instance.service, instance.earliest, instance.latest)
+        return f"customer {names[heavy[0]]} cannot be served: {heavy[1]}"
+    roads = Roads(instance.roads()[0], instance.service, instance.earliest, instance.latest)
     customers = [[customer] for customer in range(1, instance.requests + 1)]
-    for index, reason in roads.missed_windows(customers, ids).items():
-        return f"customer {ids[index + 1]} cannot be served: {reason}"
+    for index, reason in roads.missed_windows(customers, instance).items():
+        return f"customer {names[index + 1]} cannot be served: {reason}"
     return None

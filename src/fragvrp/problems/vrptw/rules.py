@@ -7,7 +7,7 @@ import numpy as np
 from fragvrp.model.arrays import Ragged
 from fragvrp.model.graph import MOVE, SINK, SOURCE, Arcs, StateGraph
 from fragvrp.model.settings import CUT_SIZES, Parameters
-from fragvrp.problems.common.rules import Rules, vehicles_to_carry
+from fragvrp.problems.common.rules import Rules, vehicles_to_carry, with_vehicle_cost
 from fragvrp.problems.common.ticks import Ticks
 from fragvrp.problems.vrptw.heuristic import search
 from fragvrp.problems.vrptw.instance import VRPTW
@@ -16,11 +16,13 @@ from fragvrp.runtime.budget import Budget
 
 def state_graph(instance: VRPTW, budget: Budget) -> StateGraph:
     n = instance.requests
-    steps = instance.travel.max(axis=1) + instance.service
-    clock = Ticks.covering(steps, instance.latest, instance.latest[-1], instance.earliest.max())
+    travel, cost = instance.roads()
+    clock = Ticks.covering_legs(
+        [travel], instance.latest, instance.earliest.max(), instance.service
+    )
     scale = Ticks.covering(instance.load, [], instance.capacity)
     earliest, latest = clock.of(instance.earliest), clock.limit(instance.latest)
-    duration = clock.of(instance.travel) + clock.of(instance.service)[:, None]
+    duration = clock.of(travel) + clock.of(instance.service)[:, None]
 
     possible = (earliest[:, None] + duration <= latest) & ~np.eye(n + 2, dtype=bool)
     possible[:, 0] = possible[-1] = possible[0, -1] = False
@@ -36,7 +38,7 @@ def state_graph(instance: VRPTW, budget: Budget) -> StateGraph:
         target=target,
         kind=MOVE,
         ends_fragment=True,
-        cost=instance.travel[origin, target],
+        cost=cost[origin, target],
         duration=duration[origin, target],
         ready=np.where(target <= n, earliest[target], 0),
         latest=latest[target] - duration[origin, target],
@@ -52,7 +54,7 @@ def state_graph(instance: VRPTW, budget: Budget) -> StateGraph:
         load_step=math.inf,
         to_join=np.full(n + 2, -math.inf),
         served=Ragged.of([[], [], *([request] for request in range(n))]),
-        arcs=arcs,
+        arcs=with_vehicle_cost(arcs, instance),
         ids=np.arange(len(arcs)),
     )
 
