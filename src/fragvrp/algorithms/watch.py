@@ -7,8 +7,7 @@ import signal
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
-from pathlib import Path
+from contextlib import contextmanager
 from typing import TypeVar
 
 import psutil
@@ -17,6 +16,7 @@ from fragvrp.errors import Stopped
 from fragvrp.model.settings import Settings
 from fragvrp.runtime import blas
 from fragvrp.runtime.budget import Budget
+from fragvrp.runtime.machine import available_memory
 from fragvrp.state.run import Run
 
 GIB = 2.0**30
@@ -32,24 +32,6 @@ def budget_for(settings: Settings, spent: float = 0.0) -> Budget:
     if settings.memory_limit is not None:
         return Budget(seconds, settings.memory_limit * GIB)
     return Budget(seconds, psutil.Process().memory_info().rss + 0.8 * available_memory())
-
-
-def available_memory() -> float:
-    """Bytes that this process can still have, within its container or batch job if it has one."""
-    available = float(psutil.virtual_memory().available)
-    with suppress(OSError):
-        for line in Path("/proc/self/cgroup").read_text().splitlines():
-            _, controller, group = line.split(":", 2)
-            if controller not in ("", "memory"):
-                continue
-            top = Path("/sys/fs/cgroup", controller)
-            folder = top / group.lstrip("/")
-            limit = "memory.limit_in_bytes" if controller else "memory.max"
-            for parent in (folder, *folder.parents):
-                with suppress(OSError, ValueError):
-                    room = int((parent / limit).read_text()) - psutil.Process().memory_info().rss
-                    available = min(available, room)
-    return available
 
 
 def supervise(run: Run, work: Callable[[], T]) -> T | None:
