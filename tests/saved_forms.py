@@ -25,7 +25,9 @@ def content(instance):
     return {
         key: value.tolist() if hasattr(value, "tolist") else value
         for key, value in vars(instance).items()
-        if key not in ("name", "sha256") and value is not None and (key != "warnings" or value)
+        if key not in ("name", "sha256", "read_with")
+        and value is not None
+        and (key != "warnings" or value)
     }
 
 

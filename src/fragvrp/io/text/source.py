@@ -41,9 +41,10 @@ class Source:
 
     @staticmethod
     def open(path: AnyPath) -> Source:
-        if not isinstance(path, str | os.PathLike):
-            raise InputError(f"expected the path of a file, not {path!r:.40}")
-        raw = _read_bytes(path)
+        return Source.of(path, read_bytes(path))
+
+    @staticmethod
+    def of(path: AnyPath, raw: bytes) -> Source:
         text = _decode(raw, path).lstrip("\ufeff").rstrip("\x00\x1a")
         for ending in ("\r\r\n", "\r\n", "\r"):
             text = text.replace(ending, "\n")
@@ -89,7 +90,9 @@ class Source:
             raise self.error(line, str(error)) from None
 
 
-def _read_bytes(path: AnyPath) -> bytes:
+def read_bytes(path: AnyPath) -> bytes:
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"expected the path of a file, not {path!r:.40}")
     too_large = InputError(
         f"{path}: the file is larger than the limit of {MAX_FILE_BYTES // 2**20} MiB"
     )

@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Mapping
 from copy import copy
+from types import MappingProxyType
 from typing import ClassVar, Self
 
 from numpy.typing import ArrayLike
@@ -39,6 +41,7 @@ class Instance(ABC):
 
     # What the file told besides the problem. None of it changes which solution is best.
     sha256: str | None = None
+    read_with: Mapping[str, object] = MappingProxyType({})  # options, for a record's provenance
     file_vehicles: int | None = None  # the size of the fleet, which is no limit unless made one
     labels: tuple[str, ...] | None = None  # the user's own name for each vertex
     clock_times: bool = False  # whether times are minutes after midnight

@@ -1,0 +1,56 @@
+"""The user's own ids. They are text, though a spreadsheet program may have made 7 of 007."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Sequence
+
+from fragvrp.io.sheets.numbers import spelled
+from fragvrp.io.sheets.sheet import Cell, text_of
+
+_WHOLE = re.compile(r"([0-9]{1,15})(?:[.,]0{1,2})?")
+
+
+def label_of(cell: Cell) -> str:
+    return unicodedata.normalize("NFC", text_of(cell))
+
+
+def whole_number(label: str) -> int | None:
+    return int(found[1]) if (found := _WHOLE.fullmatch(label)) else None
+
+
+def _loosely(label: str) -> str:
+    """The same for spellings of an id that differ in case, spacing or leading zeros."""
+    text = " ".join(spelled(label).split()).removeprefix("'")
+    return text if (number := whole_number(text)) is None else str(number)
+
+
+class NameIndex:
+    """Finds the place that a cell names: by its exact id, or else by the only one that is alike."""
+
+    def __init__(self, labels: Sequence[str]) -> None:
+        self._exact = {label: place for place, label in enumerate(labels)}
+        alike = Counter(map(_loosely, self._exact))
+        self._alike = {
+            key: place for label, place in self._exact.items() if alike[key := _loosely(label)] == 1
+        }
+
+    def find(self, cell: Cell) -> int | None:
+        label = label_of(cell)
+        return self._exact[label] if label in self._exact else self._alike.get(_loosely(label))
+
+    def is_exact(self, cell: Cell) -> bool:
+        return label_of(cell) in self._exact
+
+
+def numbered(labels: Sequence[str]) -> list[int]:
+    """The numbers that routes use for the rows of a table, whose first is the depot.
+
+    They are the ids themselves if those are whole numbers, with 0 for a depot that has a name.
+    Otherwise they count the rows from 0.
+    """
+    depot, *others = map(whole_number, labels)
+    ids = [depot or 0, *(number for number in others if number is not None)]
+    return ids if len(set(ids)) == len(labels) else list(range(len(labels)))
