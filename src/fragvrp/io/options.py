@@ -35,11 +35,11 @@ class ReadOptions:
         if self.speed is not None and not (is_number and 0 < self.speed < math.inf):
             raise InputError(f"speed must be a number above zero, in km/h, not {self.speed!r:.40}")
 
-    def given(self) -> dict[str, Any]:
-        """Those that are set, as a record can hold them."""
+    def for_provenance(self) -> dict[str, Any]:
+        """What a record must note of these. The instance itself shows the others."""
         return {
             name: os.fspath(value) if isinstance(value, os.PathLike) else value
-            for name in OPTIONS
+            for name in ("customers", "capacity", "speed", *MATRICES)
             if (value := getattr(self, name)) is not None
         }
 

@@ -66,7 +66,9 @@ def read(
     file = open_file(path)
     instance, roads = _instance_in(file, options)
     instance.sha256 = file.sha256
-    instance.read_with = options.given() | {f"{k}_sha256": v for k, v in roads.sha256.items()}
+    instance.read_with = options.for_provenance() | {
+        f"{k}_sha256": v for k, v in roads.sha256.items()
+    }
     try:
         instance = instance.changed(
             max_vehicles=_fleet_limit(instance, max_vehicles),
@@ -80,28 +82,32 @@ def read(
 
 
 def _instance_in(file: Source | Workbook, options: ReadOptions) -> tuple[Instance, RoadFiles]:
-    headers = [header for sheet in sheets_of(file) if (header := OrderHeader.find(sheet))]
-    header = max(headers, key=lambda header: len(header.columns), default=None)
-    if isinstance(file, Source):
-        # A benchmark file may have column titles too, so those formats are tried first.
-        try:
-            with file.blamed():
-                benchmark = _reader_for(file).read(file, options.rounding)
-        except InputError:
-            if header is None or header.follows_numbers or _has_keywords(file):
-                raise
-        else:
-            return _with_matrices(file, benchmark, options)
-    if header is None:
-        raise InputError(f"{file.path}: no sheet of the workbook holds {_ORDERS}")
-    instance, roads = read_orders(header, options)
-    instance.name = file.name
-    if isinstance(file, Workbook) and len(headers) > 1:
-        others = ", ".join(repr(other.sheet.title) for other in headers if other is not header)
-        instance.warnings += (
-            f"The orders are those of the sheet {header.sheet.title!r}, and not of {others}.",
-        )
-    return instance, roads
+    if isinstance(file, Workbook):
+        if not (headers := _order_headers(file)):
+            raise InputError(f"{file.path}: no sheet of the workbook holds {_ORDERS}")
+        instance, roads = read_orders(headers[0], file.name, options)
+        if others := ", ".join(repr(header.sheet.title) for header in headers[1:]):
+            instance.warnings += (
+                f"The orders are those of the sheet {headers[0].sheet.title!r}, not of {others}.",
+            )
+        return instance, roads
+    # A benchmark file may have column titles too, so those formats are tried first.
+    try:
+        with file.blamed():
+            benchmark = _reader_for(file).read(file, options.rounding)
+    except InputError:
+        headers = [] if _has_keywords(file) else _order_headers(file)
+        if not headers or headers[0].follows_numbers:
+            raise
+    else:
+        return _with_matrices(file, benchmark, options)
+    return read_orders(headers[0], file.name, options)
+
+
+def _order_headers(file: Source | Workbook) -> list[OrderHeader]:
+    """Those with the most known columns come first."""
+    headers = (header for sheet in sheets_of(file) if (header := OrderHeader.find(sheet)))
+    return sorted(headers, key=lambda header: -len(header.columns))
 
 
 def _has_keywords(source: Source) -> bool:

@@ -24,7 +24,9 @@ from fragvrp.problems.vrptw.instance import VRPTW
 _NOTHING = ("", "0", "-")  # in the delivery column of a row that is no pickup
 
 
-def read_orders(header: OrderHeader, options: ReadOptions) -> tuple[RoadInstance, RoadFiles]:
+def read_orders(
+    header: OrderHeader, name: str, options: ReadOptions
+) -> tuple[RoadInstance, RoadFiles]:
     """A VRPTW, or a PDPTW if a column names each pickup's delivery."""
     table = OrderTable(header)
     labels = _labels(table)
@@ -55,6 +57,7 @@ def read_orders(header: OrderHeader, options: ReadOptions) -> tuple[RoadInstance
         "cost": None if cost is None else cost[square],
         "travel": None if travel is None else travel[square],
         "rounding": options.rounding,
+        "name": name,
     }
     try:
         instance = PDPTW(**arguments) if pairs else VRPTW(**arguments, depots=1)
