@@ -67,6 +67,7 @@ TUNINGS = {
         "algorithms.hybrid.node.Node._strengthen": _forgetting_failures,
     },
     "pool borders": {"pool.pool.PoolNode._split_border": _border_first},
+    "early dives": {"network.solve.NODES_BEFORE_DIVING": 0, "network.solve.DIVE_STEPS": 5},
     "no pairs": {"pool.pool.CANDIDATES": 0},
     "rough pricing": {"master.generation.CHEAP_WORK": 0},
     "core pricing": {"master.generation.CORE_WORK": 0, "master.core.MAX_SHARE": 1},
@@ -257,6 +258,8 @@ def draw(problem, variant, seed):
         options["psi"] = rng.choice([None, 1e-3, 2])
         options["max_increase"] = rng.choice([None, 0, 3])
         options["max_increase_second"] = rng.choice([None, 0, 3])
+    if variant != "hybrid" and random.Random(f"protocol {seed}").random() < 0.5:
+        options |= _papers_protocol(random.Random(f"known {seed}"), instance)
     if variant.startswith("B"):
         options["time_step"] = rng.choice([None, 1e12])
     if variant == "hybrid":
@@ -265,6 +268,15 @@ def draw(problem, variant, seed):
         options["ask"] = rng.choice([None, "time", "time", *KINDS])
     options["tunings"] = [name for name in TUNINGS if rng.random() < CHANCES.get(name, 0.5)]
     return instance, options
+
+
+def _papers_protocol(rng, instance):
+    """The published solution that it takes may be missing, right, or wrong in either direction."""
+    options, best = {"protocol": "paper"}, true_optimum(instance)
+    if best is not None and rng.random() < 0.5:
+        options["known_vehicles"] = best[0] + rng.choice([0, 0, 1])
+        options["known_cost"] = best[1] * rng.choice([0, 0.99, 1, 1.01, 2])
+    return options
 
 
 def false_claim(instance, result, optimum):

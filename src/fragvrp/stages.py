@@ -8,7 +8,8 @@ from __future__ import annotations
 
 import json
 from collections.abc import Callable
-from dataclasses import asdict
+from dataclasses import asdict, replace
+from functools import partial
 from typing import Any
 
 from fragvrp.algorithms.outcome import result_of
@@ -19,10 +20,14 @@ from fragvrp.algorithms.watch import budget_for, supervise
 from fragvrp.errors import InputError
 from fragvrp.io.files import AnyPath
 from fragvrp.io.reading import read
+from fragvrp.io.record import Result
+from fragvrp.model.route import Route
 from fragvrp.model.settings import Settings
+from fragvrp.problems import check
 from fragvrp.state.run import Run
 
 Progress = Callable[[str], None] | None
+_LIMITS = ("time_limit", "memory_limit", "stop_after")
 _ORDER = ("solve_root", "leverage", "absorb_nodes", "solve_network")
 
 
@@ -32,8 +37,10 @@ def stage_key(stage: str, settings: Settings) -> dict[str, Any]:
         raise InputError(f"unknown stage {stage!r}: choose from {', '.join(_ORDER)}")
     key = asdict(settings)
     if stage != "solve_network":
-        for name in ("solver", "max_increase_second", "time_step"):
+        for name in ("solver", "max_increase_second", "time_step", *_LIMITS):
             del key[name]
+        if settings.follows_paper:  # only its MIP solver has more than one
+            del key["threads"]
         absorbs = stage == "absorb_nodes" and settings.uses_cere
         if not absorbs:
             del key["max_increase"]
@@ -64,6 +71,7 @@ def leverage(
     customers: int | None = None,
     progress: Progress = None,
 ) -> None:
+    settings = replace(settings, stop_after=None)
     run, phase, _ = _resume(instance_path, settings, root_file, _ORDER[:1], customers, progress)
     _save(run, "leverage", _advance(run, lambda: algorithm.leverage(run, phase)), output)
 
@@ -93,12 +101,42 @@ def solve_network(
     progress: Progress = None,
 ) -> None:
     """Takes the file of `absorb_nodes` or of `leverage`, and writes the record."""
-    run, phase, stage = _resume(
-        instance_path, settings, stage_file, _ORDER[1:3], customers, progress
-    )
+    stages = _ORDER[:3] if settings.stop_after == "root" else _ORDER[1:3]
+    run, phase, stage = _resume(instance_path, settings, stage_file, stages, customers, progress)
     if stage == "leverage":
         phase = _advance(run, lambda: algorithm.absorb_nodes(run, phase))
     _advance(run, lambda: algorithm.solve_network(run, phase))
+    result_of(run, customers).write(record_path)
+
+
+def last_network(
+    instance_path: AnyPath,
+    settings: Settings,
+    stage_file: AnyPath,
+    solution_record: AnyPath,
+    record_path: AnyPath,
+    *,
+    customers: int | None = None,
+    progress: Progress = None,
+) -> None:
+    """Build the last phase's network from the file of `absorb_nodes` and the record of an optimum.
+
+    The record that this writes holds the gaps and sizes, which need no proof. It has no more bound
+    than the root's.
+    """
+    run, phase, _ = _resume(instance_path, settings, stage_file, _ORDER[2:3], customers, progress)
+    routes = Result.read(solution_record).routes or ()
+    vertex = {place: index for index, place in enumerate(run.instance.ids)}
+
+    def path(stops: tuple[int, ...]) -> tuple[int, ...]:
+        return (
+            0 if stops[0] == run.instance.ids[0] else vertex[stops[0]],
+            *map(vertex.__getitem__, stops[1:]),
+        )
+
+    check(run.instance, routes)
+    run.offer([Route(path(route.stops), tuple(map(path, route.flights))) for route in routes])
+    _advance(run, lambda: algorithm.last_network(run, phase))
     result_of(run, customers).write(record_path)
 
 
@@ -141,4 +179,10 @@ def _resume(
     for part, fault in faults.items():
         if identity[part] != expected[part]:
             raise InputError(f"{stage_file}: this stage file {fault}; delete it and run again")
+    if ledger.reason == "time limit" and run.budget.remaining() > 0.01 * ledger.seconds:
+        # It was made under a shorter limit, so its work is done afresh.
+        run, phase = Run(instance, settings, budget_for(settings), progress), None
+        phase = _advance(run, partial(algorithm.solve_root, run))
+        for stage in _ORDER[1 : _ORDER.index(identity["stage"]) + 1]:
+            phase = _advance(run, partial(getattr(algorithm, stage), run, phase))
     return run, phase, identity["stage"]

@@ -6,6 +6,8 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from fragvrp.heuristics.upper_bounds import (
     WIDE_GAP,
     add_best_routes,
@@ -39,6 +41,12 @@ class Root:
     bound: Bound | None  # None in the variants without column generation
     fleet_bound: Bound | None
 
+    def leverages_fleet(self, run: Run) -> bool:
+        """Whether FL also uses the gap in vehicles: if that is small, or no solution attains it."""
+        known = run.settings.known_vehicles if run.settings.follows_paper else None
+        attained = run.has_solution if known is None else known <= run.fleet.most
+        return is_tight(run, self.fleet_bound) or not attained
+
 
 def first_solution(run: Run) -> None:
     """Settle what needs no search, then find a solution quickly."""
@@ -57,6 +65,8 @@ def first_solution(run: Run) -> None:
 def start_generation(run: Run, graph: StateGraph, fleet: Fleet | None) -> ColumnGeneration:
     """Column generation for the cost with this fleet, or with None for the fleet itself."""
     master = Master(graph, fleet, run.budget)
+    if run.settings.follows_paper and graph.vertices == graph.requests + 2:
+        master.remembers = np.eye(graph.vertices, graph.requests, -1, dtype=bool)
     best = run.ledger.best
     vehicles = len(best.routes) if best else run.fleet.least
     add_best_routes(run, master)
@@ -64,7 +74,9 @@ def start_generation(run: Run, graph: StateGraph, fleet: Fleet | None) -> Column
     if fleet and best and best.cost:
         total = best.cost * run.ledger.scale
     box = Box.even(0.9 * total, graph.requests, vehicles)
-    generation = ColumnGeneration(master, Labeller(run.budget, run.settings.threads), box)
+    generation = ColumnGeneration(master, Labeller(run.budget, run.root_threads), box)
+    if run.settings.follows_paper:
+        generation.max_memory = 0
     paths = master.paths
     if fleet and len(paths) and 0 < paths.sums(graph.arcs.load).mean() < ROOMY * graph.capacity:
         generation.overloads_allowed = 0 if graph.has_forks else OVERLOADS
@@ -132,10 +144,10 @@ def first_bound(run: Run, graph: StateGraph, fleet_bound: Bound | None) -> Colum
     """The cut-free master, its ng-memory grown while that pays. None if it settles the fleet."""
     if is_tight(run, fleet_bound):
         assert fleet_bound is not None
-        labeller = Labeller(run.budget, run.settings.threads)
+        labeller = Labeller(run.budget, run.root_threads)
         lens = labeller.cheap_lens(graph, fleet_bound, run.fleet.most * VEHICLE)
         graph = graph if lens is None else lens.narrowed_graph()
-    generation = _warm_start(run, graph)
+    generation = warm_start(run, graph)
     generation.on_bound = run.raise_bound
     fix_arcs = arc_fixer(run, generation)
     before = -math.inf
@@ -153,7 +165,7 @@ def first_bound(run: Run, graph: StateGraph, fleet_bound: Bound | None) -> Colum
     return generation if is_open else None
 
 
-def _warm_start(run: Run, graph: StateGraph) -> ColumnGeneration:
+def warm_start(run: Run, graph: StateGraph) -> ColumnGeneration:
     """Most arcs may lie between a fork and its join. Good duals are found sooner without them."""
     short = graph.arcs.ends_fragment | (graph.arcs.kind == FORK)
     if not graph.has_forks or short.mean() > 0.5 or len(short) < WARM_START_ARCS:

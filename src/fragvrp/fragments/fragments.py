@@ -54,3 +54,13 @@ class Starts(Table):
     least_load: Floats
     most_load: Floats
     reduced_cost: Floats  # no route through the fragment has less
+
+    def within(self, other: Starts) -> Starts:
+        """The ranges that both allow."""
+        return Starts(
+            np.maximum(self.first_time, other.first_time),
+            np.minimum(self.last_time, other.last_time),
+            np.maximum(self.least_load, other.least_load),
+            np.minimum(self.most_load, other.most_load),
+            self.reduced_cost,
+        )

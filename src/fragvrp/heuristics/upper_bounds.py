@@ -6,7 +6,8 @@ import numpy as np
 
 from fragvrp.master.generation import ColumnGeneration
 from fragvrp.master.master import Master
-from fragvrp.model.arrays import Ragged
+from fragvrp.model.arrays import Floats, Ragged
+from fragvrp.model.graph import StateGraph
 from fragvrp.pool.leaf import search_leaf
 from fragvrp.state.run import Run
 
@@ -49,19 +50,25 @@ def search_near(run: Run, generation: ColumnGeneration) -> None:
 
     That takes it to where the bound says a good solution lies. Success earns more tries.
     """
-    graph, (paths, values) = generation.master.graph, generation.master.support
-    covers, tries = graph.covers(paths), 2 if generation.exact_work > DEAR_WORK else 1
-    while tries > 0 and run.cutoff > (1 + NARROW_GAP) * generation.master.solution.value:
-        chance = np.random.default_rng(run.ledger.searches).uniform(0.3, 1, len(values))
-        served: set[int] = set()
-        start, cutoff = [], run.cutoff
-        for index in np.argsort(-values * chance).tolist():
-            requests = set(covers[index].tolist())
-            if len(requests) == len(covers[index]) and not requests & served:
-                served |= requests
-                start.append(graph.route(paths[index]))
-        run.search(1, start=start[: run.fleet.most])
+    master, tries = generation.master, 2 if generation.exact_work > DEAR_WORK else 1
+    while tries > 0 and run.cutoff > (1 + NARROW_GAP) * master.solution.value:
+        cutoff = run.cutoff
+        search_from(run, master.graph, *master.support)
         tries = 2 if run.cutoff < cutoff else tries - run.threads
+
+
+def search_from(run: Run, graph: StateGraph, paths: Ragged, weights: Floats) -> None:
+    """One search that starts from disjoint routes among these, the heavier the likelier."""
+    covers = graph.covers(paths)
+    chance = np.random.default_rng(run.ledger.searches).uniform(0.3, 1, len(weights))
+    served: set[int] = set()
+    start = []
+    for index in np.argsort(-weights * chance).tolist():
+        requests = set(covers[index].tolist())
+        if len(requests) == len(covers[index]) and not requests & served:
+            served |= requests
+            start.append(graph.route(paths[index]))
+    run.search(1, start=start[: run.fleet.most])
 
 
 def search_before_fragments(run: Run, generation: ColumnGeneration) -> None:

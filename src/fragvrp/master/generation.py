@@ -31,6 +31,7 @@ class ColumnGeneration:
 
     def __init__(self, master: Master, labeller: Labeller, box: Box) -> None:
         self.master, self.labeller, self.box = master, labeller, box
+        self.max_memory = MAX_MEMORY
         self.core = Core(labeller)
         self.bound: Bound | None = None
         self.hope = -math.inf  # the best Lagrangian value in this solve, by any kind of pricing
@@ -174,7 +175,7 @@ class ColumnGeneration:
     def forbid_cycles(self) -> bool:
         """Grow the ng-memory against the solution's cycles. Returns whether it grew."""
         master = self.master
-        grown = forbid_cycles(master.remembers, master.graph, master.support[0], MAX_MEMORY)
+        grown = forbid_cycles(master.remembers, master.graph, master.support[0], self.max_memory)
         if np.array_equal(grown, master.remembers):
             return False
         master.remember(grown)
@@ -185,7 +186,7 @@ class ColumnGeneration:
         master = self.master
         paths, values = master.support
         cuts = separate(master.graph, paths, values, sizes, count, master.budget)
-        grown = forbid_cycles(master.remembers, master.graph, paths, MAX_MEMORY)
+        grown = forbid_cycles(master.remembers, master.graph, paths, self.max_memory)
         master.drop_slack_cuts()
         if len(cuts):
             master.add_cuts(cuts.remembering(master.graph, paths, by_edge=by_edge))

@@ -36,6 +36,7 @@ class Master:
         self.graph, self.fleet, self.budget = graph, fleet, budget
         self.remembers = first_memory(graph)
         self.paths = Ragged.of([])
+        self.generated: list[Ragged] | None = None  # if a list, it gets all that pricing adds
         self.cuts = Cuts.none()
         self.borders, self.atlas = Borders.none(graph.vertices), Atlas(graph)
         self.first_cut, self.first_route = n + 1, 2 * n + 1
@@ -130,6 +131,8 @@ class Master:
                 return 0
             if len(useful) < len(paths):
                 paths, cost, entries = paths.take(useful), cost[useful], entries[useful]
+            if self.generated is not None:
+                self.generated.append(paths)
         self.lp.add_columns(cost, entries)
         self.paths += paths
         self._solution = None

@@ -12,6 +12,8 @@ from fragvrp.errors import InputError
 
 VARIANTS = ("B", "D", "BF", "DF", "BFC", "DFC", "hybrid")
 SOLVERS = ("auto", "highs", "scip", "gurobi")
+PROTOCOLS = ("tuned", "paper")
+STOPS = ("root", "network")
 CUT_SIZES = (1, 3, 4, 5)
 
 
@@ -44,10 +46,24 @@ class Settings:
     max_increase: float | None = None  # CERE's MaxIncrease in the first phase
     max_increase_second: float | None = None  # and in the second
     time_step: float | None = None  # between the timed copies of the static network
+    protocol: str = "tuned"  # "paper" runs the six variants as the paper did
+    stop_after: str | None = None  # "root", or "network" for the first one built
+    # A published solution, from which the protocol "paper" takes its first guess. No proof rests
+    # on these, so they need not be right.
+    known_vehicles: int | None = None
+    known_cost: float | None = None
 
     def __post_init__(self) -> None:
-        for name, choices in (("variant", VARIANTS), ("solver", SOLVERS)):
-            if getattr(self, name) not in choices:
+        for name, choices in (
+            ("variant", VARIANTS),
+            ("solver", SOLVERS),
+            ("protocol", PROTOCOLS),
+            ("stop_after", STOPS),
+        ):
+            if getattr(self, name) not in choices and (name, getattr(self, name)) != (
+                "stop_after",
+                None,
+            ):
                 raise InputError(
                     f"unknown {name} {getattr(self, name)!r}: choose from {', '.join(choices)}"
                 )
@@ -55,7 +71,13 @@ class Settings:
             raise InputError(f"threads must be a whole number from 1, not {self.threads!r}")
         for name in ("time_limit", "memory_limit", "psi", "psi_fewer_vehicles", "time_step"):
             self._require_number(name, zero=name == "time_limit")
-        for name in ("cut_rounds", "max_increase", "max_increase_second"):
+        for name in (
+            "cut_rounds",
+            "max_increase",
+            "max_increase_second",
+            "known_vehicles",
+            "known_cost",
+        ):
             self._require_number(name, zero=True)
         if self.cut_sizes is not None:
             sizes = self.cut_sizes
@@ -80,6 +102,10 @@ class Settings:
             if name not in known:
                 raise InputError(f"unknown setting {name!r}: choose from {', '.join(known)}")
         return Settings(**values)
+
+    @property
+    def follows_paper(self) -> bool:
+        return self.protocol == "paper" and self.variant != "hybrid"
 
     @property
     def uses_ddd(self) -> bool:

@@ -67,6 +67,12 @@ class Network:
         return len(self.fragment)
 
     @property
+    def copies(self) -> int:
+        """The resourced fragments as the paper counts them, before any are made one column."""
+        time, load = (span.last - span.first + 1 for span in self.spans)
+        return int(time @ load)
+
+    @property
     def resourced_nodes(self) -> int:
         return int(self.offset[-1])
 
@@ -118,14 +124,7 @@ class Network:
             inner = beyond < axis.first[state + 1]
             high = np.where(inner, axis.values[np.where(inner, beyond, 0)] - 1, np.inf)
             limits.append((axis.values[low], high))
-        (first_time, last_time), (least_load, most_load) = limits
-        return rows, Starts(
-            np.maximum(old.first_time, first_time),
-            np.minimum(old.last_time, last_time),
-            np.maximum(old.least_load, least_load),
-            np.minimum(old.most_load, most_load),
-            old.reduced_cost,
-        )
+        return rows, old.within(Starts(*limits[0], *limits[1], old.reduced_cost))
 
 
 def _spans(

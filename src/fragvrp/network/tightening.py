@@ -13,6 +13,7 @@ from fragvrp.model.settings import CUT_SIZES
 from fragvrp.network.chains import FLOW, fractional_chains, underestimating_chains
 from fragvrp.network.formulation import FragmentProblem
 from fragvrp.network.grid import TIME
+from fragvrp.network.primal import Hint, dive, hint_flow
 from fragvrp.network.relaxation import Relaxation
 from fragvrp.state.run import Run
 
@@ -43,7 +44,15 @@ def refine(run: Run, problem: FragmentProblem, chains: list[list[int]]) -> bool:
     return grew
 
 
-def tighten(run: Run, problem: FragmentProblem, cutoff: float, *, refining: bool) -> Tightened:
+def tighten(
+    run: Run,
+    problem: FragmentProblem,
+    cutoff: float,
+    *,
+    refining: bool,
+    hint: Hint | None = None,
+    dive_steps: int = 0,
+) -> Tightened:
     """Repeat until the bound tails off. What is dropped is in no solution within the cutoff."""
     bound, slow = -math.inf, 0
     order = problem.starts.reduced_cost
@@ -81,6 +90,9 @@ def tighten(run: Run, problem: FragmentProblem, cutoff: float, *, refining: bool
             if not rebuild:
                 entries = new.coefficients(problem.graph, paths, run.budget, limited=False)
                 lp.add_cuts(entries[network.fragment], new.limits)
+        if hint and done and lp.feasible and bound <= cutoff:
+            hint_flow(problem, formulation, lp.values, hint)
+            dive(run, problem, formulation, lp, hint, dive_steps)
         rows, starts = network.narrowed(alive & (bound <= cutoff))
         order = np.full(len(problem.fragments), math.inf)
         np.minimum.at(order, network.fragment, lp.reduced_costs[: len(network)])

@@ -17,7 +17,7 @@ from typing import Any
 
 import numpy as np
 
-from fragvrp.errors import RuleViolation, SolverError
+from fragvrp.errors import RuleViolation, SolverError, Stopped
 from fragvrp.master.duals import Fleet
 from fragvrp.model.arrays import Floats, Ragged
 from fragvrp.model.graph import StateGraph
@@ -161,7 +161,12 @@ class Run:
     @property
     def threads(self) -> int:
         """How many the calling task may use at present."""
-        return self.budget.share(self.settings.threads)
+        return self.budget.share(self.root_threads)
+
+    @property
+    def root_threads(self) -> int:
+        """The paper gives its further threads to the MIP solver alone."""
+        return 1 if self.settings.follows_paper else self.settings.threads
 
     @property
     def fleet(self) -> Fleet:
@@ -214,6 +219,11 @@ class Run:
     def conclude(self, reason: str | None = None) -> None:
         with self.lock:
             self.ledger.proven, self.ledger.reason = True, reason
+
+    def stop_if_after(self, step: str) -> None:
+        """End the run, if its settings ask for no more than this step."""
+        if self.settings.stop_after == step:
+            raise Stopped(f"stopped after the {step}")
 
     def note(self, **statistics: Any) -> None:
         self.ledger.statistics.update(statistics)

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from fragvrp.algorithms.root import Root, is_tight
+from fragvrp.algorithms.root import Root
 from fragvrp.errors import TooLarge
 from fragvrp.fragments.cere import absorb
 from fragvrp.fragments.fragments import Fragments
@@ -34,10 +34,10 @@ class Phase:
         """FL by the gap in cost and, if the fleet is tight or unattained, by that in vehicles."""
         root = self.root
         if root.bound is not None and not self._lenses:
-            labeller = Labeller(run.budget, run.settings.threads)
+            labeller = Labeller(run.budget, run.root_threads)
             with run.stage("leveraging"):
                 self._lenses.append(labeller.lens(root.graph, root.bound, self.guess))
-                if root.fleet_bound and (is_tight(run, root.fleet_bound) or not run.has_solution):
+                if root.fleet_bound and root.leverages_fleet(run):
                     vehicles = run.fleet.most * VEHICLE
                     self._lenses.append(labeller.lens(root.graph, root.fleet_bound, vehicles))
         return self._lenses
@@ -57,7 +57,9 @@ def enumerate_phase(run: Run, phase: Phase) -> Phase:
     lenses = phase.lenses(run)
     try:
         with run.stage("leveraging"):
-            fragments = enumerate_fragments(phase.root.graph, lenses, run.budget)
+            fragments = enumerate_fragments(
+                phase.root.graph, lenses, run.budget, drop_dominated=not run.settings.follows_paper
+            )
     except TooLarge as error:
         if lenses:
             raise
@@ -76,7 +78,14 @@ def absorb_phase(run: Run, phase: Phase, max_increase: float, staying: Ints | No
     nodes = phase.fragments.nodes
     candidates = nodes if staying is None else np.setdiff1d(nodes, staying)
     with run.stage("cere"):
-        fragments = absorb(phase.fragments, phase.lenses(run), candidates, max_increase, run.budget)
+        fragments = absorb(
+            phase.fragments,
+            phase.lenses(run),
+            candidates,
+            max_increase,
+            run.budget,
+            drop_dominated=not run.settings.follows_paper,
+        )
     left = len(fragments.nodes)
     share = 1 - left / len(nodes) if len(nodes) else 1.0
     run.note(fragments=len(fragments), nodes=left, absorbed_share=share)
@@ -84,25 +93,51 @@ def absorb_phase(run: Run, phase: Phase, max_increase: float, staying: Ints | No
     return replace(phase, fragments=fragments)
 
 
-def formulate_phase(run: Run, phase: Phase, earlier: FragmentProblem | None) -> FragmentProblem:
-    """Steps 5 and 6. The resourced nodes that an earlier phase added are kept."""
+def formulate_phase(run: Run, phase: Phase, grid: Grid | None) -> FragmentProblem:
+    """Steps 5 and 6. The resourced nodes that an earlier phase added to its `grid` are kept."""
     assert phase.fragments is not None
     graph, fragments, bound = phase.root.graph, phase.fragments, phase.root.bound
     with run.stage("leveraging"):
         lens = phase.lenses(run)[0] if bound and len(fragments.nodes) else None
         starts = start_ranges(graph, fragments, lens, run.budget)
     step = math.inf if run.settings.uses_ddd else run.parameters.time_step * graph.ticks_per_time
-    grid = earlier.grid if earlier else Grid(graph, (step, graph.load_step))
+    grid = grid or Grid(graph, (step, graph.load_step))
     cuts = bound.duals.cuts if bound else Cuts.none()
     problem = FragmentProblem(graph, run.fleet, fragments, starts, grid, cuts)
-    problem = problem.keep(np.flatnonzero(starts.first_time <= starts.last_time))
-    if earlier is not None and len(earlier.fragments):
-        places = problem.fragments.places_in(earlier.fragments)
-        problem = replace(problem, searched=Searched(places >= 0, earlier.starts.take(places)))
-    return problem
+    return problem.keep(np.flatnonzero(starts.first_time <= starts.last_time))
+
+
+def without_dominated(run: Run, phase: Phase, problem: FragmentProblem) -> FragmentProblem:
+    """The protocol `paper` keeps dominated fragments in its network. The MIP does without them."""
+    if not run.settings.follows_paper or phase.root.bound is None:
+        return problem
+    kept = absorb(problem.fragments, phase.lenses(run), np.zeros(0, np.int32), 0, run.budget)
+    return problem.keep(np.flatnonzero(problem.fragments.places_in(kept) >= 0))
+
+
+def within_cutoff(run: Run, phase: Phase, problem: FragmentProblem) -> FragmentProblem:
+    """Fix by the root's reduced costs, once there is a solution below the phase's guess."""
+    if phase.root.bound is None or run.cutoff >= phase.guess or not len(problem.fragments):
+        return problem
+    lens = phase.lenses(run)[0]
+    lens = replace(lens, gap=lens.gap - (phase.guess - run.cutoff))
+    starts = problem.starts.within(start_ranges(problem.graph, problem.fragments, lens, run.budget))
+    rows = np.flatnonzero(
+        (starts.first_time <= starts.last_time) & (starts.least_load <= starts.most_load)
+    )
+    return problem.keep(rows, starts.take(rows))
+
+
+def after_search(problem: FragmentProblem, earlier: FragmentProblem | None) -> FragmentProblem:
+    """Add Step 6's branching constraint: use some copy that the `earlier` phase lacked."""
+    if earlier is None or not len(earlier.fragments):
+        return problem
+    places = problem.fragments.places_in(earlier.fragments)
+    return replace(problem, searched=Searched(places >= 0, earlier.starts.take(places)))
 
 
 def note_network(run: Run, problem: FragmentProblem) -> None:
     """The size of a phase's network on its grid as it now stands, before RFN's own fixing."""
     network = Network.build(problem.fragments, problem.starts, problem.grid)
-    run.note(resourced_fragments=len(network), resourced_nodes=network.resourced_nodes)
+    copies = network.copies if run.settings.follows_paper else len(network)
+    run.note(resourced_fragments=copies, resourced_nodes=network.resourced_nodes)

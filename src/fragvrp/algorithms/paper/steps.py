@@ -10,16 +10,23 @@ from dataclasses import replace
 from functools import partial
 
 from fragvrp.algorithms.hybrid import node as hybrid
+from fragvrp.algorithms.paper import root as papers
 from fragvrp.algorithms.paper.phase import (
     Phase,
     absorb_phase,
+    after_search,
     enumerate_phase,
     first_phase,
     formulate_phase,
     note_network,
+    within_cutoff,
+    without_dominated,
 )
 from fragvrp.algorithms.root import Root, bound_cost, bound_fleet, first_solution
-from fragvrp.network.solve import solve_by_branch_and_cut, solve_by_ddd
+from fragvrp.errors import Stopped
+from fragvrp.heuristics.upper_bounds import search_from
+from fragvrp.network.formulation import FragmentProblem
+from fragvrp.network.solve import Aids, solve_by_branch_and_cut, solve_by_ddd
 from fragvrp.state.run import Run
 
 WIDENING = 2.0  # of the gap, after a phase that found no solution
@@ -35,7 +42,9 @@ def solve_root(run: Run) -> Phase | None:
         run.search(10)
         return first_phase(run, Root(graph, None, None))
     with run.stage("column_generation"):
-        fleet_bound = bound_fleet(run, graph)
+        fleet_bound = (papers.bound_fleet if run.settings.follows_paper else bound_fleet)(
+            run, graph
+        )
     run.note(fleet_bound=run.fleet.least)
     phase = _target_fleet(run, Root(graph, None, fleet_bound))
     run.note(closed_at_root=phase is None)
@@ -46,17 +55,20 @@ def _target_fleet(run: Run, whole: Root) -> Phase | None:
     """Step 2, for the least number of vehicles that it cannot rule out."""
     while not run.ledger.proven:
         with run.stage("column_generation"):
-            generation = bound_cost(run, whole)
-        if generation is not None:
-            return first_phase(
-                run, replace(whole, graph=generation.master.graph, bound=generation.bound)
-            )
+            if run.settings.follows_paper:
+                if (found := papers.bound_cost(run, whole)) is not None:
+                    return Phase(*found)
+            elif (generation := bound_cost(run, whole)) is not None:
+                root = replace(whole, graph=generation.master.graph, bound=generation.bound)
+                return first_phase(run, root)
         run.exhaust_fleet()
     return None
 
 
 def leverage(run: Run, phase: Phase | None) -> Phase | None:
     """Step 3."""
+    if phase is not None:
+        run.stop_if_after("root")
     return phase and enumerate_phase(run, phase)
 
 
@@ -72,6 +84,7 @@ def solve_network(run: Run, phase: Phase | None) -> None:
     if run.settings.variant == "hybrid" and not run.ledger.proven:
         hybrid.solve(run)
     while phase is not None:
+        run.stop_if_after("root")
         _solve_phases(run, phase)
         run.exhaust_fleet()  # adds a vehicle only if there is no solution with this many
         if run.ledger.proven:
@@ -89,25 +102,55 @@ def _raise_bound(run: Run, guess: float, bound: float) -> None:
 def _solve_phases(run: Run, phase: Phase) -> None:
     """Find the best solution with this fleet, if there is one."""
     solve = solve_by_ddd if run.settings.uses_ddd else solve_by_branch_and_cut
-    problem = None
+    searched = None
     while True:
         guess = phase.guess
         run.count("phases")
-        problem = formulate_phase(run, phase, problem)
+        whole = formulate_phase(run, phase, searched and searched.grid)
         with run.stage("network"):
-            note_network(run, problem)
-            solve(run, problem, partial(_raise_bound, run, guess), threads=run.settings.threads)
-            note_network(run, problem)
+            note_network(run, whole)
+            run.stop_if_after("network")
+            searched = after_search(without_dominated(run, phase, whole), searched)
+            aids = Aids(partial(search_from, run), partial(within_cutoff, run, phase))
+            try:
+                on_bound = partial(_raise_bound, run, guess)
+                solve(
+                    run,
+                    searched,
+                    on_bound,
+                    threads=run.settings.threads,
+                    aids=aids if run.settings.follows_paper else None,
+                )
+            finally:
+                note_network(run, whole)
         if run.cutoff <= guess or phase.root.bound is None:
             return
-        # Solutions above the guess may have lost fragments. The next phase takes in every better
-        # solution or, while there is none to beat, a wider gap.
         run.raise_bound(guess)
-        bound = phase.root.bound.value
-        wider = (
-            math.inf if run.has_solution else bound + WIDENING * max(guess - bound, 1e-3 * bound, 1)
-        )
-        phase = enumerate_phase(run, Phase(phase.root, min(wider, run.cutoff)))
-        if run.settings.uses_cere:
-            limit = run.parameters.max_increase_second
-            phase = absorb_phase(run, phase, limit, staying=problem.fragments.nodes)
+        phase = _next_phase(run, phase, whole)
+
+
+def _next_phase(run: Run, phase: Phase, problem: FragmentProblem) -> Phase:
+    """Solutions above the guess may have lost fragments. The next phase takes in every better
+    solution or, while there is none to beat, a wider gap.
+    """
+    assert phase.root.bound is not None
+    bound, guess = phase.root.bound.value, phase.guess
+    wider = math.inf if run.has_solution else bound + WIDENING * max(guess - bound, 1e-3 * bound, 1)
+    phase = enumerate_phase(run, Phase(phase.root, min(wider, run.cutoff)))
+    if run.settings.uses_cere:
+        limit = run.parameters.max_increase_second
+        phase = absorb_phase(run, phase, limit, staying=problem.fragments.nodes)
+    return phase
+
+
+def last_network(run: Run, phase: Phase | None) -> None:
+    """Build, but do not solve, the network of the last phase. The run must hold an optimum."""
+    if phase is None:
+        return
+    problem = formulate_phase(run, phase, None)
+    run.count("phases")
+    if phase.root.bound is not None and run.has_solution and run.cutoff > phase.guess:
+        problem = formulate_phase(run, _next_phase(run, phase, problem), None)
+        run.count("phases")
+    note_network(run, problem)
+    raise Stopped("stopped after the network")
