@@ -76,7 +76,7 @@ def start_generation(run: Run, graph: StateGraph, fleet: Fleet | None) -> Column
     box = Box.even(0.9 * total, graph.requests, vehicles)
     generation = ColumnGeneration(master, Labeller(run.budget, run.root_threads), box)
     if run.settings.follows_paper:
-        generation.max_memory = 0
+        generation.max_memory, generation.singles_never_forget = 0, graph.has_forks
     paths = master.paths
     if fleet and len(paths) and 0 < paths.sums(graph.arcs.load).mean() < ROOMY * graph.capacity:
         generation.overloads_allowed = 0 if graph.has_forks else OVERLOADS

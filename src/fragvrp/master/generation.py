@@ -32,6 +32,7 @@ class ColumnGeneration:
     def __init__(self, master: Master, labeller: Labeller, box: Box) -> None:
         self.master, self.labeller, self.box = master, labeller, box
         self.max_memory = MAX_MEMORY
+        self.singles_never_forget = False  # whether a cut on one request has full memory
         self.core = Core(labeller)
         self.bound: Bound | None = None
         self.hope = -math.inf  # the best Lagrangian value in this solve, by any kind of pricing
@@ -189,7 +190,13 @@ class ColumnGeneration:
         grown = forbid_cycles(master.remembers, master.graph, paths, self.max_memory)
         master.drop_slack_cuts()
         if len(cuts):
-            master.add_cuts(cuts.remembering(master.graph, paths, by_edge=by_edge))
+            cuts = cuts.remembering(master.graph, paths, by_edge=by_edge)
+            if self.singles_never_forget:
+                everywhere = np.arange(master.graph.vertices, dtype=np.int32)
+                single = cuts.members.lengths == 1
+                memory = (everywhere if single[i] else cuts.memory[i] for i in range(len(cuts)))
+                cuts = replace(cuts, memory=Ragged.of(memory))
+            master.add_cuts(cuts)
         if grew := not np.array_equal(grown, master.remembers):
             master.remember(grown)
         return grew or len(cuts) > 0
