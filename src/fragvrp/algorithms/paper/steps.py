@@ -29,6 +29,15 @@ from fragvrp.network.formulation import FragmentProblem
 from fragvrp.network.solve import Aids, solve_by_branch_and_cut, solve_by_ddd
 from fragvrp.state.run import Run
 
+SIZES = (
+    "fragments_enumerated",
+    "nodes_enumerated",
+    "fragments",
+    "nodes",
+    "absorbed_share",
+    "resourced_fragments",
+    "resourced_nodes",
+)
 WIDENING = 2.0  # of the gap, after a phase that found no solution
 
 
@@ -106,7 +115,7 @@ def _solve_phases(run: Run, phase: Phase) -> None:
     while True:
         guess = phase.guess
         run.count("phases")
-        whole = formulate_phase(run, phase, searched and searched.grid)
+        whole = formulate_phase(run, phase, searched.grid if searched else None)
         with run.stage("network"):
             note_network(run, whole)
             run.stop_if_after("network")
@@ -136,6 +145,7 @@ def _next_phase(run: Run, phase: Phase, problem: FragmentProblem) -> Phase:
     assert phase.root.bound is not None
     bound, guess = phase.root.bound.value, phase.guess
     wider = math.inf if run.has_solution else bound + WIDENING * max(guess - bound, 1e-3 * bound, 1)
+    run.note(**dict.fromkeys(SIZES))  # lest a limit leave those of the phase before
     phase = enumerate_phase(run, Phase(phase.root, min(wider, run.cutoff)))
     if run.settings.uses_cere:
         limit = run.parameters.max_increase_second
