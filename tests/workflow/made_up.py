@@ -8,12 +8,17 @@ PROBLEM_OF = {"tddrp": "tddrp", "solomon": "vrptw"}
 
 
 def record(run, *, seconds=1.0, solved=True, cost=100.0, vehicles=3, bound=None, **statistics):
+    solver = statistics.pop("solver", "highs")
     statistics.setdefault("stage_seconds", {"column_generation": 0.8 * seconds})
+    reason = "time limit"
+    if run.is_partial and solved:  # it gets as far as it is meant to
+        stage = run.settings.get("stop_after", "network")
+        solved, reason = False, f"stopped after the {stage}"
     return Result(
         run.case.name,
         PROBLEM_OF.get(run.case.source, "pdptw"),
         "optimal" if solved else "feasible",
-        reason=None if solved else "time limit",
+        reason=None if solved else reason,
         vehicles=vehicles,
         cost=cost,
         vehicles_bound=vehicles,
@@ -21,7 +26,7 @@ def record(run, *, seconds=1.0, solved=True, cost=100.0, vehicles=3, bound=None,
         seconds=seconds,
         statistics=statistics,
         settings=dict(run.settings),
-        provenance={"processor": "Test CPU", "solver": "highs", "threads": 2},
+        provenance={"processor": "Test CPU", "solver": solver, "threads": 2},
     )
 
 

@@ -1,14 +1,37 @@
+import random
+
 import pytest
 from made_up import evidence, row
 
 import make_claims
+import make_readings
+from artifact import published
 from artifact.implied import implied_optima
 
-RANK = {"B": 6, "BF": 5, "D": 4, "DF": 3, "BFC": 2, "DFC": 1}
+RANK = {"B": 160, "BF": 80, "D": 40, "DF": 20, "BFC": 10, "DFC": 1}
+
+
+def judged(key, describe, study="overnight"):
+    own = key in ("optima_agree", "flags_are_dropped")
+    return row((make_readings if own else make_claims).build(evidence(study, describe)), key=key)
 
 
 def verdict(key, describe, study="overnight"):
-    return row(make_claims.build(evidence(study, describe)), key=key)["verdict"]
+    return judged(key, describe, study)["verdict"]
+
+
+@pytest.mark.parametrize("study", ["quick", "overnight", "paper"])
+@pytest.mark.parametrize("seed", range(4))
+def test_a_claim_has_a_reason_exactly_when_it_is_not_decided(study, seed):
+    chance = random.Random(seed)
+
+    def describe(run):
+        sizes = dict.fromkeys(("resourced_nodes", "resourced_fragments"), chance.randrange(99))
+        how = {"solved": chance.random() < 0.7, "final_gap": 0.001, "root_bound": 99, **sizes}
+        return None if chance.random() < seed / 3.1 else how
+
+    for found in make_claims.build(evidence(study, describe)).rows:
+        assert bool(found["reason"]) == (found["verdict"] == "not decided"), found
 
 
 def test_without_records_nothing_is_decided():
@@ -19,7 +42,7 @@ def test_without_records_nothing_is_decided():
 @pytest.mark.parametrize("key", ["ddd_beats_twin", "fl_outperforms", "d_beats_bf", "dfc_is_best"])
 def test_a_ranking_follows_the_records(key):
     assert verdict(key, lambda run: {"seconds": RANK.get(run.label, 1)}) == "holds"
-    assert verdict(key, lambda run: {"seconds": 7 - RANK.get(run.label, 1)}) == "does not hold"
+    assert verdict(key, lambda run: {"seconds": 170 - RANK.get(run.label, 1)}) == "does not hold"
     assert verdict(key, lambda run: {"seconds": 1}) == "not decided"
 
 
@@ -38,13 +61,13 @@ def test_stand_ins_and_missing_runs_decide_no_ranking():
 def test_fl_is_judged_by_the_networks_of_solved_runs(with_fl, expected):
     def describe(run):
         if run.case.name < "DD":
-            return {"solved": False, "resourced_fragments": 7}
-        return {"resourced_fragments": with_fl if "F" in run.label else 100}
+            return {"solved": False, "resourced_nodes": 5, "resourced_fragments": 7}
+        return {"resourced_nodes": 5, "resourced_fragments": with_fl if "F" in run.label else 100}
 
     assert verdict("fl_shrinks", describe) == expected
 
 
-def test_the_networks_of_unsolved_runs_are_shown_and_decide_nothing():
+def test_the_networks_of_unsolved_runs_decide_nothing():
     def describe(run):
         size = 10 if "F" in run.label else 100
         return {
@@ -55,7 +78,7 @@ def test_the_networks_of_unsolved_runs_are_shown_and_decide_nothing():
 
     found = row(make_claims.build(evidence("overnight", describe)), key="fl_shrinks")
     assert found["verdict"] == "not decided"
-    assert "median BF 10, B 100 on 40, of which both solve 1" in found["ours"]
+    assert "BF and B are both final on 1 of 40 open instances" in found["ours"]
 
 
 @pytest.mark.parametrize(("varied", "expected"), [("D", "holds"), ("B", "does not hold")])
@@ -68,21 +91,86 @@ def test_the_spread_of_networks_is_compared_between_twins(varied, expected):
 
 
 @pytest.mark.parametrize(
-    ("leader", "seconds", "expected"),
+    ("leader", "lead", "expected"),
     [
-        ("D", 39, "holds"),
-        ("D", 41, "not decided"),
-        ("BF", 39, "does not hold"),
-        ("BF", 41, "not decided"),
+        ("D", 3, "holds"),
+        ("D", 1, "not decided"),
+        ("BF", 3, "does not hold"),
+        ("BF", 1, "not decided"),
     ],
 )
-def test_a_lead_won_just_before_the_limit_decides_nothing(leader, seconds, expected):
+def test_31_against_30_is_not_outperforming(leader, lead, expected):
+    names = sorted(published.upper_bounds())
+
     def describe(run):
-        if run.case.name != "DD75":
-            return {"seconds": 1}
-        return {"seconds": seconds} if run.label == leader else {"solved": False}
+        return {"solved": run.case.name in names[: 30 + lead * (run.label == leader)]}
 
     assert verdict("d_beats_bf", describe) == expected
+
+
+def test_a_time_of_the_papers_missed_with_another_solver_refutes_nothing():
+    slow = judged("others_are_easy", lambda run: {"seconds": 500})
+    assert (slow["verdict"], slow["reason"]) == (
+        "not decided",
+        "ours disagrees, but our MIP solver is not the paper's Gurobi",
+    )
+    with_gurobi = {"seconds": 500, "solver": "gurobi"}
+    assert verdict("others_are_easy", lambda run: with_gurobi) == "does not hold"
+
+
+@pytest.mark.parametrize(
+    ("first", "final", "expected"),
+    [(400, 800, "holds"), (400, 1600, "not decided"), (1100, 1100, "does not hold")],
+)
+def test_sizes_counted_before_ddd_are_grown_before_they_confirm_a_claim(first, final, expected):
+    def describe(run):  # DFC solves one instance alone
+        solved = run.label != "DFC" or run.case.name == "20-centre-random-1"
+        return {"solved": solved, "resourced_nodes": final if run.label == "DFC" else first}
+
+    assert verdict("few_nodes", describe) == expected
+
+
+def test_gaps_are_judged_without_any_run_of_dfc():
+    def describe(run):
+        gap = 0.03 if run.experiment == "table5" else 0.004
+        return {"final_gap": gap} if run.label in ("hybrid", "network") else None
+
+    assert verdict("small_gap", describe) == verdict("hard_wider_gap", describe) == "holds"
+
+
+@pytest.mark.parametrize(
+    ("seconds", "finished", "expected"),
+    [
+        (40, True, "holds"),
+        (40, False, "holds"),
+        (21, True, "does not hold"),
+        (21, False, "not decided"),
+    ],
+)
+def test_a_root_that_reached_its_limit_can_only_confirm_that_cuts_cost_time(
+    seconds, finished, expected
+):
+    times = {"root-0": 10, "root-1": 20, "root-2": seconds}
+
+    def describe(run):
+        return {"seconds": times.get(run.label, 1), "solved": finished or run.label != "root-2"}
+
+    assert verdict("cut_rounds_cost_time", describe) == expected
+
+
+@pytest.mark.parametrize(
+    ("study", "solved", "expected"),
+    [
+        ("overnight", False, "holds"),
+        ("overnight", True, "not decided"),
+        ("paper", True, "does not hold"),
+    ],
+)
+def test_examples_confirm_that_fragments_beat_route_enumeration(study, solved, expected):
+    def describe(run):
+        return {"solved": solved or run.label != "enumeration"}
+
+    assert verdict("beats_enumeration", describe, study) == expected
 
 
 def test_one_instance_refutes_that_the_fleet_bound_is_always_attained():
@@ -112,10 +200,10 @@ def test_dd60s_optimum_holds_only_when_proven(how, expected):
     ("key", "bound", "first_guess", "expected"),
     [
         ("dd60_root_bound", 2011, 2041, "holds"),
-        ("dd60_root_bound", 1990, 2020, "does not hold"),
+        ("dd60_root_bound", 1990, 2020, "not decided"),
         ("dd60_root_bound", 2011, None, "not decided"),
         ("dd60_root_bound", 1990, None, "not decided"),
-        ("dd60_root_bound", 2033, None, "does not hold"),
+        ("dd60_root_bound", 2033, None, "not decided"),
         ("dd60_gap", 2011, 2041, "holds"),
         ("dd60_gap", 2011, None, "not decided"),
         ("dd60_gap", 2050, 2080, "does not hold"),
@@ -126,14 +214,16 @@ def test_a_root_that_the_limit_ended_gives_only_a_floor(key, bound, first_guess,
         if run.case.name != "DD60":  # most close at the root, which must not make any gap wide
             return {"root_bound": 99 if run.case.name > "DD" else 100}
         how = {"cost": 2069.2, "solved": run.label == "hybrid"}
-        return how | {"root_bound": bound, "first_guess": first_guess}
+        return how | {"root_bound": bound, "closed_at_root": None if first_guess is None else False}
 
     assert verdict(key, describe) == expected
 
 
 def test_a_shorter_limit_than_the_papers_refutes_no_claim_about_solving():
     assert verdict("solves_usual", lambda run: {"solved": False}) == "not decided"
-    assert verdict("solves_usual", lambda run: {"solved": False}, "paper") == "does not hold"
+    unsolved = {"solved": False, "solver": "gurobi"}
+    assert verdict("solves_usual", lambda run: unsolved) == "not decided"
+    assert verdict("solves_usual", lambda run: unsolved, "paper") == "does not hold"
     assert (
         verdict("solves_usual", lambda run: {"solved": run.case.name != "125-centre-random-1"})
         == "holds"
@@ -142,10 +232,8 @@ def test_a_shorter_limit_than_the_papers_refutes_no_claim_about_solving():
 
 @pytest.mark.parametrize(("share", "expected"), [(0.9, "holds"), (0.2, "does not hold")])
 def test_column_generations_share_is_measured(share, expected):
-    assert (
-        verdict("cg_dominates", lambda run: {"stage_seconds": {"column_generation": share}})
-        == expected
-    )
+    how = {"stage_seconds": {"column_generation": share}, "solver": "gurobi"}
+    assert verdict("cg_dominates", lambda run: how) == expected
 
 
 @pytest.mark.parametrize(

@@ -35,10 +35,10 @@ class Project:
         study = {"title": "Tiny", "description": "", "experiments": {"table3": [batch]}}
         (folder / "tiny.yaml").write_text(yaml.safe_dump(study))
 
-    def start(self, *arguments):
+    def start(self, *arguments, config=()):
         command = [sys.executable, "-m", "snakemake", "--cores", "8", *arguments]
         return subprocess.Popen(
-            [*command, "--config", "study=tiny.yaml"],
+            [*command, "--config", "study=tiny.yaml", *config],
             cwd=self.folder,
             env=os.environ | {"FRAGVRP_DATA": str(self.folder)},  # so nothing is downloaded
             stdout=subprocess.PIPE,
@@ -46,14 +46,15 @@ class Project:
             text=True,
         )
 
-    def run(self, *arguments, fails=False):
-        with self.start(*arguments) as process:
+    def run(self, *arguments, fails=False, config=()):
+        with self.start(*arguments, config=config) as process:
             said = process.communicate()[0]
         assert bool(process.returncode) == fails, said
         return said
 
-    def rules_to_run(self):
-        return set(re.findall(r"^(?:local)?rule (\w+):", self.run("--dry-run"), re.MULTILINE))
+    def rules_to_run(self, *config):
+        said = self.run("--dry-run", config=config)
+        return set(re.findall(r"^(?:local)?rule (\w+):", said, re.MULTILINE))
 
     def files(self, pattern):
         return sorted((self.folder / "results" / "tiny").glob(pattern))
@@ -89,11 +90,15 @@ def test_a_second_run_does_nothing(built):
     assert "Nothing to be done" in built.run()
 
 
+def test_another_time_limit_repeats_no_stage_before_the_network(built):
+    assert built.rules_to_run("time_limit=77") & SOLVING == {"solve_network"}
+
+
 @pytest.mark.parametrize(
     ("file", "solves"),
     [
         ("workflow/scripts/make_table3.py", False),
-        ("src/fragvrp/budget.py", True),
+        ("src/fragvrp/runtime/budget.py", True),
         ("src/cpp/stop.hpp", True),
     ],
 )

@@ -6,6 +6,7 @@ import pytest
 from artifact import published
 from artifact.command import StudyError
 from artifact.instances import catalogue
+from artifact.paths import REPRODUCED, RESULTS, ROOT
 from artifact.plan import Plan, select
 from artifact.study import STUDIES, load_study, validate
 
@@ -51,8 +52,21 @@ def test_hard_instances_get_the_papers_parameters_and_hybrid_gets_none():
             assert set(run.settings) == {"variant", "solver", "time_limit", "memory_limit"}
 
 
+@pytest.mark.parametrize("study", ["quick", "paper", "overnight"])
+def test_the_six_variants_follow_the_papers_protocol_and_only_they_get_a_published_bound(study):
+    for run in load_study(study).runs:
+        assert (run.settings.get("protocol") == "paper") == (run.variant != "hybrid")
+        bounded = run.variant != "hybrid" and run.case.source == "ropke"
+        assert ("known_cost" in run.settings) == ("known_vehicles" in run.settings) == bounded
+
+
+def test_overnight_lists_routes_on_the_nine_instances_that_the_paper_solved_without_cuts():
+    listed = {run.case.name for run in load_study("overnight").runs if run.label == "enumeration"}
+    assert listed == {name for name, row in published.table5().items() if row["cut_rounds"] == "0"}
+
+
 def test_the_paper_study_tries_zero_to_two_rounds_of_cuts():
-    runs = [r for r in load_study("paper").runs if r.experiment == "table5" and "DFC" in r.label]
+    runs = [r for r in load_study("paper").runs if r.experiment == "table5" and "DFC-" in r.label]
     assert Counter(run.settings["cut_rounds"] for run in runs) == {0: 27, 1: 27, 2: 27}
 
 
@@ -113,15 +127,51 @@ def test_variants_share_the_stages_that_they_have_in_common():
     assert before["B"] == before["D"]
 
 
-@pytest.mark.parametrize(
-    ("config", "staged"),
-    [({}, {"table3", "table4", "table5", "figures"}), ({"staged": "false"}, {"figures"})],
-)
-def test_hybrid_is_one_job_and_on_request_so_is_any_run_that_shares_no_stage(config, staged):
-    plan = Plan(load_study("overnight"), config | {"threads": 2}, cores=2)
-    runs = [run for run in plan.study.runs if plan.jobs[plan.folder / run.record].previous]
-    assert {run.experiment for run in runs} == staged
-    assert "hybrid" not in {run.label for run in runs}
+def chain(plan, experiment, label, instance):
+    """The files of a run's stages, from the root on."""
+    files = [plan.folder / "records" / experiment / label / f"{instance}.json"]
+    while previous := plan.jobs[files[0]].previous:
+        files.insert(0, previous)
+    return files[:-1]
+
+
+def test_one_root_serves_table3_and_the_figures_on_one_core_with_the_longest_limit():
+    plan = Plan(load_study("overnight"), {"threads": 2, "only": "figures"}, cores=2)
+    runs = [("table3", "DFC"), ("table3", "DFC-threads")]
+    runs += [("figures", variant) for variant in ("BF", "DF", "BFC", "DFC")]
+    (root,) = {chain(plan, *run, "DD60")[0] for run in runs}
+    job = plan.jobs[root]
+    assert (job.settings["time_limit"], job.threads, job.cores) == (3600, 1, 1)
+    assert (job.settings["known_vehicles"], job.settings["known_cost"]) == (4, 1869.5)
+
+
+def test_the_network_and_the_root_alone_share_dfcs_stages():
+    plan, name = Plan(load_study("overnight"), {}, cores=1), "45-centre-cluster-2-q100"
+    stages = chain(plan, "table5", "DFC", name)
+    assert chain(plan, "table5", "network", name) == stages
+    assert chain(plan, "table5", "root-1", name) == stages[:1]
+    assert chain(plan, "table5", "root-2", name) != stages[:1]
+    assert "stop_after" not in plan.jobs[stages[0]].settings
+
+
+@pytest.mark.parametrize("published", [True, False])
+def test_a_network_run_takes_hybrids_record_and_does_not_wait_for_dfc(published, tmp_path):
+    folder = ROOT / REPRODUCED if published else tmp_path
+    config = {"variant": "network", "instances": "20-*", "again": True, "published": str(folder)}
+    plan = Plan(load_study("overnight"), config, cores=1)
+    job = plan.jobs[plan.folder / "records/table4/network/20-centre-random-1.json"]
+    hybrid = "overnight/records/table4/hybrid/20-centre-random-1.json"
+    assert job.optimum == (folder if published else RESULTS) / hybrid
+    made = {run.label for run, path in plan.records.items() if path.is_relative_to(RESULTS)}
+    assert made == ({"network"} if published else {"network", "hybrid"})
+
+
+def test_hybrid_is_one_job_and_on_request_so_is_any_run_that_shares_no_stage():
+    staged, whole = (Plan(load_study("vrptw"), {"staged": on}, cores=1) for on in (True, False))
+    stages = [len(chain(staged, "vrptw", label, "C101-first25")) for label in ("hybrid", "DFC")]
+    assert stages == [0, 3]
+    assert len(chain(whole, "vrptw", "DFC", "C101-first25")) == 2  # shared with enumeration
+    assert not chain(Plan(load_study("quick"), {}, 1), "table4", "DFC", "45-centre-random-1")
 
 
 def test_no_job_gets_more_threads_than_there_are_cores(monkeypatch):

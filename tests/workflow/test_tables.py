@@ -17,7 +17,7 @@ def table(name, study, describe):
 def test_table4_averages_only_solved_runs_and_counts_the_rest():
     def describe(run):
         if run.case.name == "20-centre-cluster-1":
-            return {"solved": False, "seconds": 1800, "final_gap": 0.5}
+            return {"solved": False, "seconds": 900, "final_gap": 0.5}
         if run.case.name == "20-centre-cluster-2" or not run.case.name.startswith("20-"):
             return None
         return {"seconds": 2 if run.label == "DFC" else 1, "final_gap": 0.002}
@@ -33,6 +33,47 @@ def test_table4_averages_only_solved_runs_and_counts_the_rest():
     assert (twenty["gap_paper"], twenty["seconds_bpc_paper"]) == ("0.0041", "17")
     assert row(found, n="125")["seconds"] == "not run"
     assert any("Unsolved by DFC" in note and "20-centre-cluster-1" in note for note in found.notes)
+
+
+@pytest.mark.parametrize(
+    ("how", "shown"),
+    [
+        ({"DFC": {}}, ("0.010", "10", "1.00")),
+        ({"DFC": None}, ("0.020†", "20‡", "not run")),
+        ({"DFC": {"solved": False}}, ("0.020†", "20‡", "unsolved")),
+        ({"DFC": {"seconds": 601}}, ("0.020†", "20‡", "unsolved")),
+        (
+            {"DFC": None, "network": {"solved": False, "closed_at_root": False}},
+            ("0.020†", "–", "not run"),
+        ),
+        ({"DFC": None, "network": {"solved": False}}, ("–", "–", "not run")),
+        ({"DFC": None, "network": {"cost": 101}}, ("–", "–", "not run")),
+        ({"DFC": None, "hybrid": {"solved": False}}, ("–", "–", "not run")),
+    ],
+)
+def test_a_network_built_from_a_proven_optimum_stands_in_for_dfc_and_is_marked(how, shown):
+    def describe(run):
+        own, scale = how.get(run.label, {}), 1 if run.label == "DFC" else 2
+        sizes = {"final_gap": 0.01 * scale, "resourced_nodes": 10 * scale}
+        return None if own is None else sizes | own
+
+    found = table("table5", "overnight", describe)
+    cells = dict(zip((column.key for column in found.columns), found.cells()[0], strict=True))
+    assert (cells["final_gap"], cells["resourced_nodes"], cells["seconds"]) == shown
+    saved = next(csv.DictReader(io.StringIO(found.render(".csv"))))
+    assert saved["final_gap"] == shown[0].strip("†–")
+    assert saved["from_network"] == "1" * ("†" in shown[0])
+
+
+def test_table4s_gap_covers_the_instances_that_dfc_leaves_unsolved():
+    def describe(run):
+        if run.label == "DFC":
+            return {"solved": "-cluster-" in run.case.name, "final_gap": 0.001, "seconds": 5}
+        return {"final_gap": 0.004}
+
+    found = row(table("table4", "overnight", describe), n="125")
+    assert (found["gap"], found["measured"], found["from_network"]) == ("0.0030", "9 of 9", "6")
+    assert (found["seconds"], found["optimal"]) == ("5.00", "3 of 9")
 
 
 def test_table3_shows_unsolved_runs_as_unsolved_and_says_how_many_threads():
@@ -64,7 +105,9 @@ def test_the_notes_give_the_time_limits_that_were_used_not_those_planned():
     used = evidence("overnight", lambda run: {} if run.case.name == "20-centre-random-1" else None)
     for result in used.results.values():
         result.settings["time_limit"] = 60
-    assert "Time limits: DFC 60 s; hybrid 60 s." in build(OUTPUTS["table4"], used).notes
+    assert (
+        "Time limits: DFC 60 s; network 60 s; hybrid 60 s." in build(OUTPUTS["table4"], used).notes
+    )
 
 
 def test_table5_reports_the_fastest_solved_number_of_cut_rounds():

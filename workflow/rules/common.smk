@@ -49,6 +49,10 @@ if not ON_CLUSTER:
             workflow.register_resource(resource, amount)
 
 
+# The labels of the runs that `last_network` makes. The first is no label: it keeps the list filled.
+NETWORK_LABELS = "|".join(["_", *sorted({r.label for r in PLAN.study.runs if r.optimum_from})])
+
+
 wildcard_constraints:
     study="|".join(PLANS),
     experiment=r"\w+",
@@ -100,12 +104,24 @@ def solver_job(stage, field):
     return lambda wildcards: getattr(find_job(stage, wildcards), field)
 
 
+def solver_params(stage):
+    """Snakemake repeats a job when a param changes, unless that param asks for `resources`.
+
+    So a stage that has finished is kept when only its limits change.
+    """
+    return {
+        "identity": solver_job(stage, "identity"),
+        "job": lambda wildcards, resources: find_job(stage, wildcards).as_json,
+    }
+
+
 def solver_inputs(stage, wildcards):
     job = find_job(stage, wildcards)
     inputs = {"instance": job.case.inputs, "script": SCRIPTS / f"{stage}.py"}
     if stage == "solve_baseline":
         inputs["model"] = SCRIPTS / "cpsat_model.py"
-    return inputs | ({"previous": job.previous} if job.previous else {})
+    earlier = {"previous": job.previous, "optimum": job.optimum}
+    return inputs | {name: file for name, file in earlier.items() if file}
 
 
 def solver_resources(stage):

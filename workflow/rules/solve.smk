@@ -12,7 +12,7 @@ rule solve_root:
     log:
         "results/{study}/logs/{instance}/solve_root-{key}.log",
     params:
-        job=solver_job("solve_root", "as_json"),
+        **solver_params("solve_root"),
     priority: 1
     threads: solver_job("solve_root", "threads")
     resources:
@@ -30,7 +30,7 @@ rule leverage:
     log:
         "results/{study}/logs/{instance}/leverage-{key}.log",
     params:
-        job=solver_job("leverage", "as_json"),
+        **solver_params("leverage"),
     priority: 2
     threads: solver_job("leverage", "threads")
     resources:
@@ -48,7 +48,7 @@ rule absorb_nodes:
     log:
         "results/{study}/logs/{instance}/absorb_nodes-{key}.log",
     params:
-        job=solver_job("absorb_nodes", "as_json"),
+        **solver_params("absorb_nodes"),
     priority: 3
     threads: solver_job("absorb_nodes", "threads")
     resources:
@@ -66,9 +66,9 @@ rule solve_network:
     log:
         "results/{study}/logs/{instance}/solve_network-{experiment}-{label}.log",
     wildcard_constraints:
-        label=rf"(?!{BASELINE}\b)[\w-]+",
+        label=rf"(?!(?:{BASELINE}|{NETWORK_LABELS})/)[\w-]+",
     params:
-        job=solver_job("solve_network", "as_json"),
+        **solver_params("solve_network"),
         previous=lambda _, input: ["--previous", input.previous] if "previous" in input.keys() else [],
     priority: 4
     threads: solver_job("solve_network", "threads")
@@ -77,6 +77,26 @@ rule solve_network:
     shell:
         "{PYTHON:q} {input.script:q} --job {params.job:q}"
         " {params.previous:q} --output {output:q} > {log:q} 2>&1"
+
+
+rule last_network:
+    input:
+        unpack(partial(solver_inputs, "last_network")),
+    output:
+        "results/{study}/records/{experiment}/{label}/{instance}.json",
+    log:
+        "results/{study}/logs/{instance}/last_network-{experiment}-{label}.log",
+    wildcard_constraints:
+        label=NETWORK_LABELS,
+    params:
+        **solver_params("last_network"),
+    priority: 4
+    threads: solver_job("last_network", "threads")
+    resources:
+        **solver_resources("last_network"),
+    shell:
+        "{PYTHON:q} {input.script:q} --job {params.job:q} --previous {input.previous:q}"
+        " --optimum {input.optimum:q} --output {output:q} > {log:q} 2>&1"
 
 
 rule solve_baseline:
@@ -89,7 +109,7 @@ rule solve_baseline:
     wildcard_constraints:
         label=BASELINE,
     params:
-        job=solver_job("solve_baseline", "as_json"),
+        **solver_params("solve_baseline"),
     priority: 4
     threads: solver_job("solve_baseline", "threads")
     resources:

@@ -6,7 +6,7 @@ from artifact import cells
 from artifact.building import make
 from artifact.records import Evidence
 from artifact.table import Column, Table
-from artifact.variants import VARIANTS, open_at_root
+from artifact.variants import VARIANTS, has_final_network, open_at_root
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -20,18 +20,22 @@ def build(evidence: Evidence) -> Table:
     rows = [
         {"variant": label, "instance": outcome.case.title}
         | {"status": cells.if_solved(outcome, "optimal")}
+        | {"final": "yes" if has_final_network(outcome) else "no"}
         | {size: cells.number(outcome.statistic(size)) for size in SIZES}
         for runs in cases
         for label, outcome in runs.items()
     ]
     notes = [
         f"Column generation leaves open {len(cases)} of the {len(evidence.by_case('figures'))} "
-        "instances. A box spans the quartiles and its whiskers the extremes. An unsolved run shows "
-        "the network at which it stopped. The number under a variant counts its runs that built "
-        "a network.",
+        "instances. A box spans the quartiles of the final networks and its whiskers their "
+        "extremes; the number under a variant counts them. A network is final if its run is "
+        "solved, or is B, whose network never changes.",
+        "A cross is the network at which an unsolved run stopped, and is in no box. The variants "
+        "solve different instances, so the claims compare them in pairs, on those in common.",
         *cells.conditions(evidence.outcomes("figures")),
     ]
-    columns = [Column(key, key, text=True) for key in ("variant", "instance", "status", *SIZES)]
+    keys = ("variant", "instance", "status", "final", *SIZES)
+    columns = [Column(key, key, text=True) for key in keys]
     return Table(evidence.study.name, "Figure 2. The final network's size", columns, rows, notes)
 
 
@@ -39,7 +43,7 @@ def draw(figure: "Figure", table: Table) -> None:
     panels = figure.subplots(1, 2)
     for axes, (size, name) in zip(panels, SIZES.items(), strict=True):
         draw_boxes(axes, table, size)
-        axes.set(ylabel=name, xlabel="Variant (runs)")
+        axes.set(ylabel=name, xlabel="Variant (final networks)")
     figure.legend(*panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=2)
 
 
@@ -49,9 +53,9 @@ def draw_boxes(axes: "Axes", table: Table, size: str) -> None:
     names, everything = [], []
     for x, variant in enumerate(VARIANTS):
         rows = [row for row in table.rows if row["variant"] == variant and row[size]]
-        values = [float(row[size]) for row in rows]
-        everything += values
-        names.append(f"{variant}\n({len(rows)})")
+        values = [float(row[size]) for row in rows if row["final"] == "yes"]
+        everything += [float(row[size]) for row in rows]
+        names.append(f"{variant}\n({len(values)})")
         if values:
             axes.boxplot(
                 values,
@@ -62,10 +66,10 @@ def draw_boxes(axes: "Axes", table: Table, size: str) -> None:
                 boxprops={"facecolor": "0.8" if variant.startswith("D") else "white"},
                 medianprops={"color": "black", "linewidth": 1.6},
             )
-        for status, marker in (("optimal", "o"), (cells.UNSOLVED, "x")):
-            points = [float(row[size]) for row in rows if row["status"] == status]
+        for final, marker, name in (("yes", "o", "Final network"), ("no", "x", "Unsolved run")):
+            points = [float(row[size]) for row in rows if row["final"] == final]
             beside = [x + 0.2 + 0.05 * (index % 4) for index in range(len(points))]
-            label = f"{status.capitalize()} run" if x == 0 else None
+            label = name if x == 0 else None
             axes.plot(
                 beside,
                 points,

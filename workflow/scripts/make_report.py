@@ -44,6 +44,7 @@ def render(evidence: Evidence, folder: Path) -> str:
         study=evidence.study,
         runs=len(outcomes),
         solved=sum(outcome.solved for outcome in outcomes),
+        measured=sum(outcome.measured for outcome in outcomes),
         missing=sum(not outcome.ran for outcome in outcomes),
         tables=tables,
         pictures=pictures,
@@ -87,7 +88,7 @@ def measurements(evidence: Evidence) -> Table:
                     ),
                     "Threads": cells.listing(outcome.provenance("threads") for outcome in ran),
                     "Time limit": cells.time_limits(outcomes),
-                    "Optimal": cells.solved_count(outcomes),
+                    "Finished": cells.solved_count(outcomes),
                     "Peak (GiB)": cells.number(max(peaks, default=None), 2),
                 }
             )

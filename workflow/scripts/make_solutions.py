@@ -22,7 +22,8 @@ COLUMNS = (
 
 def build(evidence: Evidence) -> Table:
     experiments = OUTPUTS["solutions"].experiments
-    cases = best_by_case(o for o in evidence.outcomes() if o.run.experiment in experiments)
+    own = (o for o in evidence.outcomes() if not o.run.optimum_from)  # the others borrow theirs
+    cases = best_by_case(o for o in own if o.run.experiment in experiments)
     notes = [
         f"{sum(best.proven for best in cases.values())} of the {len(cases)} instances are proven "
         "optimal. Solution and bound are the best among all of an instance's runs.",

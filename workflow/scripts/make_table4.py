@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
-from artifact import cells, published
+from artifact import cells, networks, published
 from artifact.building import make
 from artifact.records import Evidence, Outcome
-from artifact.table import Column, Table
+from artifact.table import MARKED, Column, Table
 
 # Key, heading, the record's statistic, digits.
 MEANS = (
@@ -17,14 +17,18 @@ MEANS = (
 
 
 def build(evidence: Evidence) -> Table:
-    sizes: dict[str, list[Outcome]] = {}
-    for outcome in evidence.outcomes("table4"):
-        case = outcome.case
+    sizes: dict[str, list[dict[str, Outcome]]] = {}
+    for case, runs in evidence.by_case("table4").items():
         size = case.name.split("-")[0] if case.source == "tddrp" else case.title
-        sizes.setdefault(size, []).append(outcome)
-    columns = [Column("n", "n", text=True)]
-    for key, group in [*(mean[:2] for mean in MEANS), ("cg_seconds", "CG (s)")]:
-        columns += [Column(key, "DFC", group), Column(f"{key}_paper", "paper", group)]
+        sizes.setdefault(size, []).append(runs)
+    columns = [Column("n", "n", text=True), Column("measured", "Measured")]
+    for key, group, statistic, _ in MEANS:
+        columns.append(Column(key, "DFC", group, mark=networks.mark(statistic)))
+        columns.append(Column(f"{key}_paper", "paper", group))
+    columns += [
+        Column("cg_seconds", "DFC", "CG (s)"),
+        Column("cg_seconds_paper", "paper", "CG (s)"),
+    ]
     for key, group in (("seconds", "Solve (s)"), ("optimal", "Optimal")):
         columns += [
             Column(key, "DFC", group),
@@ -34,7 +38,9 @@ def build(evidence: Evidence) -> Table:
         ]
     columns.append(Column("closed_at_root", "DFC", "At root"))
     notes = [
-        "As in the paper, each mean is over the instances that were solved; Optimal counts them.",
+        "Gap, Nodes, |W| and |V| are means over the instances that Measured counts. As in the "
+        "paper, times are means over the instances that were solved, which Optimal counts.",
+        f"A marked mean includes instances of this kind: {networks.MARKS_NOTE}",
         "Gap is the optimum's relative distance from the root bound. Nodes is the share that CERE "
         "absorbs. |W| and |V| are the final network's resourced fragments and nodes. CG is the "
         "time in column generation.",
@@ -45,23 +51,30 @@ def build(evidence: Evidence) -> Table:
         published.OTHER_PROCESSOR,
         *cells.conditions(evidence.outcomes("table4")),
         *cells.unsolved_names(evidence.outcomes("table4")),
+        *networks.unfinished_names(evidence, "table4"),
     ]
-    rows = [size_row(size, outcomes) for size, outcomes in sizes.items()]
+    rows = [size_row(size, cases) for size, cases in sizes.items()]
     return Table(evidence.study.name, "Table 4. The TDDRP by size", columns, rows, notes)
 
 
-def size_row(size: str, outcomes: Sequence[Outcome]) -> dict[str, str]:
+def size_row(size: str, cases: Sequence[dict[str, Outcome]]) -> dict[str, str]:
+    outcomes = [outcome for runs in cases for outcome in runs.values()]
     groups = cells.by_label(outcomes)
     row = {"n": size}
     for label, suffix in (("DFC", ""), ("hybrid", "_hybrid")):
         row[f"seconds{suffix}"] = cells.mean_time(groups.get(label, []))
         row[f"optimal{suffix}"] = cells.solved_count(groups.get(label, []))
     if solved := [outcome for outcome in groups.get("DFC", []) if outcome.solved]:
-        for key, _, statistic, digits in MEANS:
-            row[key] = cells.number(cells.mean(o.statistic(statistic) for o in solved), digits)
         times = (outcome.stage_seconds("column_generation") for outcome in solved)
         row["cg_seconds"] = cells.seconds(cells.mean(times))
-        row["closed_at_root"] = str(sum(bool(o.statistic("closed_at_root")) for o in solved))
+    measured = [one for one in map(networks.measure, cases) if one is not None]
+    row["measured"] = f"{len(measured)} of {len(cases)}"
+    if measured:
+        for key, _, statistic, digits in MEANS:
+            row[key] = cells.number(cells.mean(m.statistic(statistic) for m in measured), digits)
+        row["closed_at_root"] = str(sum(bool(m.statistic("closed_at_root")) for m in measured))
+    if borrowed := sum(one.from_network for one in measured):
+        row[MARKED] = str(borrowed)
     if outcomes[0].case.source == "tddrp":
         row |= {f"{key}_paper": cell for key, cell in published.table4().get(size, {}).items()}
     return row

@@ -1,10 +1,10 @@
 """Table 5: the hard TDDRP instances, each by its fastest number of cut rounds."""
 
-from artifact import cells, published
+from artifact import cells, networks, published
 from artifact.building import make
 from artifact.records import Evidence, Outcome, fastest_dfc
 from artifact.study import Case
-from artifact.table import Column, Table
+from artifact.table import MARKED, Column, Table
 
 # Key, heading, the record's statistic, digits.
 STATISTICS = (
@@ -19,15 +19,17 @@ STATISTICS = (
 
 def build(evidence: Evidence) -> Table:
     columns = [Column("instance", "Instance", text=True), Column("capacity", "Q")]
-    pairs = [("cut_rounds", "Cut Sep."), ("cg_seconds", "CG (s)"), *(s[:2] for s in STATISTICS)]
-    for key, group in pairs:
-        columns += [Column(key, "DFC", group), Column(f"{key}_paper", "paper", group)]
+    pairs = [("cut_rounds", "Cut Sep.", ""), ("cg_seconds", "CG (s)", "")]
+    pairs += [(key, group, networks.mark(statistic)) for key, group, statistic, _ in STATISTICS]
+    for key, group, mark in pairs:
+        columns += [Column(key, "DFC", group, mark=mark), Column(f"{key}_paper", "paper", group)]
     columns += [
         Column("seconds", "DFC", "Solve (s)"),
         Column("seconds_hybrid", "hybrid", "Solve (s)"),
         Column("seconds_paper", "paper", "Solve (s)"),
     ]
-    outcomes = [o for o in evidence.outcomes("table5") if o.run.label != "enumeration"]
+    outcomes = [o for o in evidence.outcomes("table5") if "stop_after" not in o.run.settings]
+    outcomes = [outcome for outcome in outcomes if outcome.run.label != "enumeration"]
     several = any(outcome.run.label.startswith("DFC-") for outcome in outcomes)
     notes = [
         "DFC is the fastest of the runs with different rounds of cuts, as in the paper."
@@ -35,8 +37,9 @@ def build(evidence: Evidence) -> Table:
         else "DFC ran once, with the rounds of cuts shown; the paper gives the fastest of 0, 1, 2.",
         "IGap is the first guess's relative distance from the root bound, and FGap the optimum's. "
         "|F| counts the fragments left by FL, before CERE. The rest is as in Table 4.",
-        "A run that column generation closed has no network. An unsolved run shows only its "
-        "rounds of cuts.",
+        "A run that column generation closed has no network.",
+        networks.MARKS_NOTE,
+        *networks.unfinished_names(evidence, "table5"),
         published.OTHER_PROCESSOR,
         *cells.conditions(outcomes),
     ]
@@ -49,15 +52,17 @@ def instance_row(case: Case, runs: dict[str, Outcome]) -> dict[str, str]:
     if case.source == "tddrp":
         row["instance"], _, row["capacity"] = case.name.partition("-q")
         row |= {f"{key}_paper": cell for key, cell in published.table5().get(case.name, {}).items()}
-    if (best := fastest_dfc(runs)) is None:
-        return row
+    best, measured = fastest_dfc(runs), networks.measure(runs)
     row["seconds"] = cells.solve_time(best)
-    if best.ran:
-        row["cut_rounds"] = cells.number(best.run.settings.get("cut_rounds"))
-    if best.solved:
-        row["cg_seconds"] = cells.seconds(best.stage_seconds("column_generation"))
+    shown = measured.outcome if measured else best
+    if shown is not None and shown.ran:
+        row["cut_rounds"] = cells.number(shown.run.settings.get("cut_rounds"))
+    if measured is not None:
+        row["cg_seconds"] = cells.seconds(measured.outcome.stage_seconds("column_generation"))
         for key, _, statistic, digits in STATISTICS:
-            row[key] = cells.number(best.statistic(statistic), digits)
+            row[key] = cells.number(measured.statistic(statistic), digits)
+        if measured.from_network:
+            row[MARKED] = "1"
     return row
 
 

@@ -27,7 +27,7 @@ def main() -> None:
     record, run = read_record(arguments.record), find_run(arguments.record)
     settings = {**run.settings, "threads": record.provenance.get("threads") or 1}
     settings["time_limit"] = arguments.time_limit or 2 * Outcome(run, record).time_limit
-    settings["memory_limit"] = None
+    settings |= {"memory_limit": None, "stop_after": None}
     with tempfile.TemporaryDirectory() as scratch:
         file = obtain(run.case, Path(scratch))
         if fault := next(record_faults(run, record, file), None):

@@ -6,20 +6,23 @@ experiments:
   table3:
     - source: ropke
       instances: ["{CC,DD}{60,65,70,75}"]
+      settings: {time_limit: 3600}
       runs:
-        DFC: {variant: DFC, time_limit: 600}
-        DFC-threads: {variant: DFC, time_limit: 600, threads: all}
-        hybrid: {variant: hybrid, time_limit: 3600}
+        DFC: &ropke
+          {variant: DFC, protocol: paper, known_vehicles: published, known_cost: published}
+        DFC-threads: {<<: *ropke, time_limit: 1200, threads: all}
+        hybrid: {variant: hybrid}
     - source: ropke
       instances: ["{AA,BB}{30,35,40,45,50,55,60,65,70,75}", "{CC,DD}{30,35,40,45,50,55}"]
+      settings: {time_limit: 3600}
       runs:
-        DFC: {variant: DFC, time_limit: 600}
-        hybrid: {variant: hybrid, time_limit: 3600}
+        DFC: *ropke
+        hybrid: {variant: hybrid}
 
   figures:
     - source: ropke
       instances: ["{AA,BB,CC,DD}{30,35,40,45,50,55,60,65,70,75}"]
-      settings: {solver: scip, time_limit: 60} # branch-and-cut needs lazy cuts
+      settings: {<<: *ropke, solver: scip, time_limit: 300} # branch-and-cut needs lazy cuts
       runs:
         B: {variant: B}
         D: {variant: D}
@@ -28,28 +31,53 @@ experiments:
         BFC: {variant: BFC}
         DFC: {variant: DFC}
 
+  # `network` builds DFC's last network from hybrid's optimum, and does not solve it. It gives the
+  # gaps and sizes where DFC runs out of time. Its time is not reported, so its limit is generous.
   table4:
     - source: tddrp
       instances: ["{20,35,45,65,85,105,125}-{centre-cluster,centre-random,random-random}-{1,2,3}"]
-      settings: {time_limit: 1800}
       runs:
-        DFC: {variant: DFC}
-        hybrid: {variant: hybrid}
+        DFC: &usual {variant: DFC, protocol: paper, time_limit: 900}
+        network: {<<: *usual, optimum_from: hybrid, time_limit: 3600}
+        hybrid: &hybrid {variant: hybrid, time_limit: 1800}
 
+  # The `root` runs time column generation alone. `enumeration` absorbs every node, so it lists
+  # whole routes; it runs on the nine instances that the paper solved without cuts.
   table5:
     - source: tddrp
       instances: ["45-centre-cluster-{1,2,3}-q{100,120,140}"]
       runs:
-        DFC:
+        DFC: &clustered
           <<: &hard
-            {variant: DFC, time_limit: 600, cut_sizes: [1], max_increase: 2500, cut_rounds: published}
+            variant: DFC
+            protocol: paper
+            time_limit: 600
+            cut_sizes: [1]
+            max_increase: 2500
+            cut_rounds: published
           psi: 1.0
-        hybrid: &hybrid {variant: hybrid, time_limit: 1800}
+        network: {<<: *clustered, optimum_from: hybrid, time_limit: 3600}
+        root-0: {<<: *clustered, stop_after: root, cut_rounds: 0}
+        root-1: {<<: *clustered, stop_after: root, cut_rounds: 1}
+        root-2: {<<: *clustered, stop_after: root, cut_rounds: 2}
+        hybrid: *hybrid
     - source: tddrp
       instances: ["45-{centre,random}-random-{1,2,3}-q{100,120,140}"]
       runs:
         DFC: *hard
+        network: {<<: *hard, optimum_from: hybrid, time_limit: 3600}
+        root-0: {<<: *hard, stop_after: root, cut_rounds: 0}
+        root-1: {<<: *hard, stop_after: root, cut_rounds: 1}
+        root-2: {<<: *hard, stop_after: root, cut_rounds: 2}
         hybrid: *hybrid
+    - source: tddrp
+      instances:
+        - 45-centre-random-1-q{120,140}
+        - 45-centre-random-{2,3}-q{100,120}
+        - 45-random-random-2-q{100,120}
+        - 45-random-random-3-q100
+      runs:
+        enumeration: {<<: *hard, max_increase: .inf}
 
   flags:
     - source: tddrp

@@ -9,35 +9,48 @@ experiments:
   - source: ropke
     instances:
     - '{CC,DD}{60,65,70,75}'
+    settings:
+      time_limit: 3600
     runs:
       DFC:
         variant: DFC
-        time_limit: 600
+        protocol: paper
+        known_vehicles: published
+        known_cost: published
       DFC-threads:
         variant: DFC
-        time_limit: 600
+        protocol: paper
+        known_vehicles: published
+        known_cost: published
+        time_limit: 1200
         threads: all
       hybrid:
         variant: hybrid
-        time_limit: 3600
   - source: ropke
     instances:
     - '{AA,BB}{30,35,40,45,50,55,60,65,70,75}'
     - '{CC,DD}{30,35,40,45,50,55}'
+    settings:
+      time_limit: 3600
     runs:
       DFC:
         variant: DFC
-        time_limit: 600
+        protocol: paper
+        known_vehicles: published
+        known_cost: published
       hybrid:
         variant: hybrid
-        time_limit: 3600
   figures:
   - source: ropke
     instances:
     - '{AA,BB,CC,DD}{30,35,40,45,50,55,60,65,70,75}'
     settings:
+      variant: DFC
+      protocol: paper
+      known_vehicles: published
+      known_cost: published
       solver: scip
-      time_limit: 60
+      time_limit: 300
     runs:
       B:
         variant: B
@@ -55,13 +68,19 @@ experiments:
   - source: tddrp
     instances:
     - '{20,35,45,65,85,105,125}-{centre-cluster,centre-random,random-random}-{1,2,3}'
-    settings:
-      time_limit: 1800
     runs:
       DFC:
         variant: DFC
+        protocol: paper
+        time_limit: 900
+      network:
+        variant: DFC
+        protocol: paper
+        time_limit: 3600
+        optimum_from: hybrid
       hybrid:
         variant: hybrid
+        time_limit: 1800
   table5:
   - source: tddrp
     instances:
@@ -69,12 +88,49 @@ experiments:
     runs:
       DFC:
         variant: DFC
+        protocol: paper
         time_limit: 600
         cut_sizes: &id001
         - 1
         max_increase: 2500
         cut_rounds: published
         psi: 1.0
+      network:
+        variant: DFC
+        protocol: paper
+        time_limit: 3600
+        cut_sizes: *id001
+        max_increase: 2500
+        cut_rounds: published
+        psi: 1.0
+        optimum_from: hybrid
+      root-0:
+        variant: DFC
+        protocol: paper
+        time_limit: 600
+        cut_sizes: *id001
+        max_increase: 2500
+        cut_rounds: 0
+        psi: 1.0
+        stop_after: root
+      root-1:
+        variant: DFC
+        protocol: paper
+        time_limit: 600
+        cut_sizes: *id001
+        max_increase: 2500
+        cut_rounds: 1
+        psi: 1.0
+        stop_after: root
+      root-2:
+        variant: DFC
+        protocol: paper
+        time_limit: 600
+        cut_sizes: *id001
+        max_increase: 2500
+        cut_rounds: 2
+        psi: 1.0
+        stop_after: root
       hybrid:
         variant: hybrid
         time_limit: 1800
@@ -84,13 +140,60 @@ experiments:
     runs:
       DFC:
         variant: DFC
+        protocol: paper
         time_limit: 600
         cut_sizes: *id001
         max_increase: 2500
         cut_rounds: published
+      network:
+        variant: DFC
+        protocol: paper
+        time_limit: 3600
+        cut_sizes: *id001
+        max_increase: 2500
+        cut_rounds: published
+        optimum_from: hybrid
+      root-0:
+        variant: DFC
+        protocol: paper
+        time_limit: 600
+        cut_sizes: *id001
+        max_increase: 2500
+        cut_rounds: 0
+        stop_after: root
+      root-1:
+        variant: DFC
+        protocol: paper
+        time_limit: 600
+        cut_sizes: *id001
+        max_increase: 2500
+        cut_rounds: 1
+        stop_after: root
+      root-2:
+        variant: DFC
+        protocol: paper
+        time_limit: 600
+        cut_sizes: *id001
+        max_increase: 2500
+        cut_rounds: 2
+        stop_after: root
       hybrid:
         variant: hybrid
         time_limit: 1800
+  - source: tddrp
+    instances:
+    - 45-centre-random-1-q{120,140}
+    - 45-centre-random-{2,3}-q{100,120}
+    - 45-random-random-2-q{100,120}
+    - 45-random-random-3-q100
+    runs:
+      enumeration:
+        variant: DFC
+        protocol: paper
+        time_limit: 600
+        cut_sizes: *id001
+        max_increase: .inf
+        cut_rounds: published
   flags:
   - source: tddrp
     instances:

@@ -16,8 +16,8 @@ def settles(run: Run, result: Result) -> bool:
     """Would making the run again add nothing to this record?"""
     if any(setting_faults(run, result)):
         return False
-    enough_time = Outcome(run, result).time_limit >= Outcome(run, None).time_limit
-    return result.status in ("optimal", "infeasible") or enough_time
+    made = Outcome(run, result)
+    return made.finished or made.time_limit >= Outcome(run, None).time_limit
 
 
 @dataclass(frozen=True)

@@ -45,7 +45,8 @@ def solved_count(outcomes: Sequence[Outcome]) -> str:
     missing = sum(not outcome.ran for outcome in outcomes)
     if missing == len(outcomes):
         return NOT_RUN if outcomes else ""
-    count = f"{sum(outcome.solved for outcome in outcomes)} of {len(outcomes)}"
+    done = sum(outcome.solved or outcome.measured for outcome in outcomes)
+    count = f"{done} of {len(outcomes)}"
     return f"{count}, {missing} {NOT_RUN}" if missing else count
 
 
@@ -83,6 +84,7 @@ def unsolved_names(outcomes: Sequence[Outcome]) -> list[str]:
     """Notes that name the runs which the means leave out."""
     notes = []
     for label, runs in by_label(outcomes).items():
-        if names := listing(run.case.title for run in runs if run.ran and not run.solved):
-            notes.append(f"Unsolved by {label}, and in none of its means: {names}.")
+        unsolved = (o for o in runs if o.ran and not o.solved and not o.run.is_partial)
+        if names := listing(outcome.case.title for outcome in unsolved):
+            notes.append(f"Unsolved by {label}, and in none of its mean times: {names}.")
     return notes

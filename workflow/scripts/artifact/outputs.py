@@ -43,6 +43,7 @@ OUTPUTS = {
         Output("figure2", ("figures",)),
         Output("figure3", ("figures",)),
         Output("claims", PAPER),
+        Output("readings", ("table5", "flags")),
         Output("flags", ("table5", "flags")),
         Output("vrptw_summary", ("vrptw",)),
         Output("vrptw", ("vrptw",)),

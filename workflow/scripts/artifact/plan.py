@@ -5,8 +5,7 @@ from __future__ import annotations
 import hashlib
 import json
 import math
-from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from functools import cache, cached_property
@@ -15,6 +14,7 @@ from pathlib import Path
 from typing import Any
 
 from artifact.archive import Archive, settles
+from artifact.checking import setting_faults
 from artifact.command import StudyError
 from artifact.instances import sha256
 from artifact.machine import MOST_THREADS, cores_present, usable_memory
@@ -25,6 +25,7 @@ from fragvrp.settings import Settings
 
 OVERRIDES = ("time_limit", "memory_limit", "solver")
 FILTERS = ("only", "variant", "instances")
+LIMITS = ("time_limit", "memory_limit")
 SOLVER_PACKAGES = ("highspy", "pyscipopt", "gurobipy")
 
 
@@ -95,6 +96,8 @@ class Job:
     settings: Mapping[str, Any]
     previous: Path | None
     cores: int  # kept free of other jobs
+    key: Mapping[str, Any]  # the settings that its output depends on
+    optimum: Path | None = None  # the record that `last_network` starts from
 
     @property
     def threads(self) -> int:
@@ -111,13 +114,19 @@ class Job:
 
     @property
     def as_json(self) -> str:
+        """What the job's script is told."""
+        job = {"instance": str(self.case.file), "customers": self.case.customers}
+        return json.dumps({**job, "settings": self.settings}, sort_keys=True)
+
+    @property
+    def identity(self) -> str:
         """All that the job depends on but its files, as one value for Snakemake to compare."""
         is_baseline = self.settings.get("variant") == BASELINE
         code = version("ortools") if is_baseline else solver_fingerprint()
         job = {"instance": str(self.case.file), "customers": self.case.customers, "code": code}
         if not self.case.inputs and self.case.file.is_file():
             job["sha256"] = sha256(self.case.file)
-        return json.dumps({**job, "settings": self.settings}, sort_keys=True)
+        return json.dumps({**job, "settings": self.key}, sort_keys=True)
 
 
 @dataclass(frozen=True)
@@ -137,6 +146,7 @@ class Plan:
     def records(self) -> dict[Run, Path]:
         """Where each record comes from. A run that is filtered out and unpublished has none."""
         selected = set(select(self.study, self.config))
+        needed = selected | {run.optimum_run for run in selected}
         archive = Archive(Path(self.config.get("published", REPRODUCED), self.study.name))
         records = {}
         for run in self.study.runs:
@@ -144,39 +154,61 @@ class Plan:
             result = None
             if not (solve_anyway or self.study.document.get("from_scratch")):
                 result = archive.record(run)
-            if result is not None and (run not in selected or settles(run, result)):
+            if result is not None and any(setting_faults(run, result)):
+                result = None
+            if result is not None and (run not in needed or settles(run, result)):
                 records[run] = archive.folder / run.record
-            elif run in selected:
+            elif run in needed:
                 records[run] = self.folder / run.record
         return records
 
     @cached_property
     def jobs(self) -> dict[Path, Job]:
         """Every solver job, by its output. Runs with equal stage keys share a stage's file."""
-        staged = is_true(self.config.get("staged", self.study.document.get("staged", True)))
-        alone = self.study.document.get("one_at_a_time")
         # All runs, not only those selected, so that a filter changes no job.
         settings_of = {run: self._on_this_machine(run.settings) for run in self.study.runs}
-        files_of = {run: self._stage_files(run.case, one) for run, one in settings_of.items()}
-        users = Counter(file for files in files_of.values() for file in files)
+        stages_of = {run: self._stages(run.case, one) for run, one in settings_of.items()}
+        users: dict[Path, list[dict[str, Any]]] = {}
+        for run, stages in stages_of.items():
+            for file in stages:
+                users.setdefault(file, []).append(settings_of[run])
         jobs: dict[Path, Job] = {}
         for run, settings in settings_of.items():
-            cores = cores_present() if alone else min(settings["threads"], cores_present())
-            kept = [file for file in files_of[run] if staged or users[file] > 1]
-            outputs = [*kept, self.folder / run.record]
-            for previous, output in zip([None, *kept], outputs, strict=True):
-                jobs.setdefault(output, Job(run.case, settings, previous, cores))
+            previous = None
+            for file in self._kept(run, {file: len(users[file]) for file in stages_of[run]}):
+                key = stages_of[run][file]
+                shared = _for_all(users[file], key)
+                jobs.setdefault(file, Job(run.case, shared, previous, self._cores(shared), key))
+                previous = file
+            source = run.optimum_run
+            optimum = self.records.get(source, self.folder / source.record) if source else None
+            job = Job(run.case, settings, previous, self._cores(settings), settings, optimum)
+            jobs[self.folder / run.record] = job
         return jobs
 
-    def _stage_files(self, case: Case, settings: Mapping[str, Any]) -> list[Path]:
+    def _cores(self, settings: Mapping[str, Any]) -> int:
+        alone = self.study.document.get("one_at_a_time")
+        return cores_present() if alone else min(int(settings["threads"]), cores_present())
+
+    def _kept(self, run: Run, users: Mapping[Path, int]) -> list[Path]:
+        """The run's stages that are jobs of their own. Its last job does the others."""
+        staged = is_true(self.config.get("staged", self.study.document.get("staged", True)))
+        if staged or run.optimum_from:
+            return list(users)
+        shared = sum(count > 1 for count in users.values())
+        return list(users)[: shared and max(2, shared)]  # the last job cannot start from a root
+
+    def _stages(self, case: Case, settings: Mapping[str, Any]) -> dict[Path, dict[str, Any]]:
+        """The key of each stage before the run's last job, by the stage's file."""
         from fragvrp.stages import stage_key
 
-        files: list[Path] = []
+        stages: dict[Path, dict[str, Any]] = {}
         for stage in _stages_before_network(settings):
-            key = [stage_key(stage, Settings.of(settings)), [str(file) for file in files]]
-            digest = hashlib.sha256(json.dumps(key, sort_keys=True).encode()).hexdigest()[:10]
-            files.append(self.stage_file(case.stem, stage, digest))
-        return files
+            key = stage_key(stage, Settings.of(settings))
+            text = json.dumps([key, [str(file) for file in stages]], sort_keys=True)
+            digest = hashlib.sha256(text.encode()).hexdigest()[:10]
+            stages[self.stage_file(case.stem, stage, digest)] = key
+        return stages
 
     def _on_this_machine(self, planned: Mapping[str, Any]) -> dict[str, Any]:
         settings = {"threads": 1, **planned}
@@ -190,8 +222,19 @@ class Plan:
         return settings
 
 
+def _for_all(users: Sequence[Mapping[str, Any]], key: Mapping[str, Any]) -> dict[str, Any]:
+    """A shared stage's settings: the longest limits, and one thread unless the stage uses more."""
+    settings = {name: one for name, one in users[0].items() if name not in (*LIMITS, "stop_after")}
+    for limit in LIMITS:
+        if all(limit in user for user in users):
+            settings[limit] = max(user[limit] for user in users)
+    return settings | {"threads": key.get("threads", 1)}
+
+
 def _stages_before_network(settings: Mapping[str, Any]) -> list[str]:
     variant = settings.get("variant", "hybrid")
     if variant in (BASELINE, "hybrid"):  # hybrid goes through the stages in every leaf
         return []
+    if settings.get("stop_after") == "root":
+        return ["solve_root"]
     return ["solve_root", "leverage"] + ["absorb_nodes"] * (variant in ("BFC", "DFC"))

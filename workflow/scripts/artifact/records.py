@@ -31,7 +31,30 @@ class Outcome:
 
     @property
     def solved(self) -> bool:
-        return self.result is not None and self.result.status == "optimal"
+        """Proven within its own limit, which a stage shared with a longer run may overstep."""
+        if self.result is None or self.run.is_partial:
+            return False
+        return self.result.status == "optimal" and self.result.seconds <= self.time_limit
+
+    @property
+    def finished(self) -> bool:
+        """More time would add nothing to its record."""
+        if self.result is None:
+            return False
+        if self.run.is_partial:
+            stopped = (self.result.reason or "").startswith("stopped after")
+            return stopped or self.result.status in ("optimal", "infeasible")
+        return self.solved or self.result.status == "infeasible"
+
+    @property
+    def measured(self) -> bool:
+        """It has the root or the network that it was to measure."""
+        return self.run.is_partial and self.finished
+
+    @property
+    def root_finished(self) -> bool:
+        """Otherwise a limit ended column generation, and the root bound could still rise."""
+        return self.finished or self.statistic("closed_at_root") is not None
 
     @property
     def seconds(self) -> float:

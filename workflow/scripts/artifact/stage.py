@@ -15,6 +15,7 @@ def run_stage(stage: Callable[..., object]) -> None:
     parser = argparse.ArgumentParser(description=stage.__doc__)
     parser.add_argument("--job", required=True, type=json.loads, help="instance and settings")
     parser.add_argument("--previous", type=Path, help="the file of the stage before")
+    parser.add_argument("--optimum", type=Path, help="a record that holds the optimum")
     parser.add_argument("--output", required=True, type=Path)
     arguments = parser.parse_args()
 
@@ -22,7 +23,7 @@ def run_stage(stage: Callable[..., object]) -> None:
         settings = arguments.job["settings"]
         if settings.get("variant") == "CP-SAT":  # a baseline, which takes only the limits
             del settings["variant"]
-        files = [path for path in (arguments.previous, arguments.output) if path]
+        files = [path for path in (arguments.previous, arguments.optimum, arguments.output) if path]
         stage(
             Path(arguments.job["instance"]),
             Settings.of(settings),

@@ -15,6 +15,12 @@ from artifact.paths import RESULTS, ROOT
 
 STUDIES = ROOT / "workflow" / "studies"
 BASELINE = "CP-SAT"
+# The settings that may be `published`: the instances' source, their table, its column and type.
+PUBLISHED = {
+    "cut_rounds": ("tddrp", published.table5, "cut_rounds", int),
+    "known_vehicles": ("ropke", published.upper_bounds, "vehicles", int),
+    "known_cost": ("ropke", published.upper_bounds, "cost", float),
+}
 
 
 @dataclass(frozen=True)
@@ -60,6 +66,17 @@ class Run:
     label: str
     case: Case
     settings: Mapping[str, Any] = field(compare=False)
+    optimum_from: str | None = field(default=None, compare=False)  # another run's label
+
+    @property
+    def is_partial(self) -> bool:
+        """It measures a root or a network, and is not meant to solve the instance."""
+        return self.optimum_from is not None or "stop_after" in self.settings
+
+    @property
+    def optimum_run(self) -> "Run | None":
+        """Equal to the study's run whose optimum this one is given."""
+        return Run(self.experiment, self.optimum_from, self.case, {}) if self.optimum_from else None
 
     @property
     def variant(self) -> str:
@@ -157,13 +174,28 @@ def _spell_out(document: Mapping[str, Any], path: Path) -> tuple[Run, ...]:
             shared = document.get("settings", {}) | batch.get("settings", {})
             for case in _cases(batch, path):
                 for label, own in batch["runs"].items():
-                    run = Run(experiment, label, case, _with_cut_rounds(shared | own, case, path))
+                    settings = _with_published(shared | own, case, path)
+                    optimum_from = settings.pop("optimum_from", None)
+                    run = Run(experiment, label, case, settings, optimum_from)
                     if run.record in runs:
                         raise StudyError(
                             f"{path}: {experiment} has {label} on {case.title} twice. Remove one."
                         )
                     runs[run.record] = run
+    for run in runs.values():
+        if run.optimum_run is not None:
+            _check_optimum_from(run, runs.get(run.optimum_run.record), path)
     return tuple(runs.values())
+
+
+def _check_optimum_from(run: Run, source: Run | None, path: Path) -> None:
+    place = f"{path}: in {run.experiment}, {run.label} on {run.case.title}"
+    if run.variant in ("hybrid", BASELINE) or "stop_after" in run.settings:
+        raise StudyError(
+            f"{place} has optimum_from. Give it a variant from B to DFC, to run whole."
+        )
+    if source is None or source.is_partial:
+        raise StudyError(f"{place} needs a run labelled {run.optimum_from} that solves it.")
 
 
 def _cases(batch: Mapping[str, Any], path: Path) -> list[Case]:
@@ -180,9 +212,10 @@ def _cases(batch: Mapping[str, Any], path: Path) -> list[Case]:
     return [Case(batch["source"], entry, size) for size in sizes for entry in entries]
 
 
-def _with_cut_rounds(settings: dict[str, Any], case: Case, path: Path) -> dict[str, Any]:
-    if settings.get("cut_rounds") != "published":
-        return settings
-    if case.name not in published.table5():
-        raise StudyError(f"{path}: {case.name} is not in Table 5. Give cut_rounds as a number.")
-    return settings | {"cut_rounds": int(published.table5()[case.name]["cut_rounds"])}
+def _with_published(settings: dict[str, Any], case: Case, path: Path) -> dict[str, Any]:
+    for name, (source, table, column, number) in PUBLISHED.items():
+        if settings.get(name) == "published":
+            if case.source not in (source, "file") or case.name not in table():
+                raise StudyError(f"{path}: {case.name} has no published {name}. Give a number.")
+            settings[name] = number(table()[case.name][column])
+    return settings

@@ -18,9 +18,12 @@ LATEX = {
     "[": "{[}",  # after a row's end it would open an argument
     "*": "{*}",
     "\n": " ",
+    "†": r"\textsuperscript{\dag}",
+    "‡": r"\textsuperscript{\ddag}",
 }
 LONG_TABLE = 35  # rows; more than these do not fit on a page
 EMPTY = "–"
+MARKED = "from_network"  # a row's key; CSV has it as a column, so that its numbers stay numbers
 
 
 @dataclass(frozen=True)
@@ -29,6 +32,7 @@ class Column:
     heading: str
     group: str = ""  # a heading above, shared with its neighbours
     text: bool = False  # words, not numbers
+    mark: str = ""  # follows the cell in the rows that have MARKED
 
 
 @dataclass(frozen=True)
@@ -49,8 +53,12 @@ class Table:
         groups = [column.group for column in self.columns]
         return [(name, len(list(span))) for name, span in groupby(groups)] if any(groups) else []
 
-    def cells(self, escape: Callable[[str], str]) -> list[list[str]]:
-        return [[escape(row.get(c.key) or EMPTY) for c in self.columns] for row in self.rows]
+    def cells(self, escape: Callable[[str], str] = str) -> list[list[str]]:
+        def cell(row: Mapping[str, str], column: Column) -> str:
+            text = row.get(column.key)
+            return text + column.mark * (MARKED in row) if text else EMPTY
+
+        return [[escape(cell(row, column)) for column in self.columns] for row in self.rows]
 
     def render(self, suffix: str) -> str:
         return {".csv": as_csv, ".md": as_markdown, ".tex": as_latex}[suffix](self)
@@ -61,11 +69,14 @@ def as_csv(table: Table) -> str:
         """A spreadsheet would run a name that starts like a formula."""
         return f"'{text}" if column.text and text.startswith(tuple("=+-@\t\r")) else text
 
+    columns = [*table.columns]
+    if any(column.mark for column in columns):
+        columns.append(Column(MARKED, MARKED))
     out = io.StringIO()
     writer = csv.writer(out, lineterminator="\n")
-    writer.writerow([*(column.key for column in table.columns), "study"])
+    writer.writerow([*(column.key for column in columns), "study"])
     for row in table.rows:
-        writer.writerow([*(cell(c, row.get(c.key, "")) for c in table.columns), table.study])
+        writer.writerow([*(cell(c, row.get(c.key, "")) for c in columns), table.study])
     return out.getvalue()
 
 

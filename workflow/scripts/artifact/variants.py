@@ -13,3 +13,9 @@ def open_at_root(evidence: Evidence) -> list[dict[str, Outcome]]:
         if any(outcome.ran and "F" in outcome.run.variant for outcome in runs.values())
         if not any(outcome.statistic("closed_at_root") for outcome in runs.values())
     ]
+
+
+def has_final_network(outcome: Outcome) -> bool:
+    """DDD and a second phase add to a network until the proof. B has neither."""
+    built = outcome.statistic("resourced_nodes") is not None
+    return built and (outcome.solved or outcome.run.variant == "B")

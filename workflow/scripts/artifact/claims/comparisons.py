@@ -2,12 +2,12 @@
 
 import math
 from collections.abc import Callable
-from statistics import fmean, median, pstdev
+from statistics import fmean, geometric_mean, median, pstdev
 from typing import NamedTuple
 
-from artifact.claims.verdict import NO_RECORDS, Finding, all_of, covers
-from artifact.records import Evidence
-from artifact.variants import open_at_root
+from artifact.claims.verdict import NO_RECORDS, Finding, all_of, made, unless_covered
+from artifact.records import Evidence, Outcome
+from artifact.variants import has_final_network, open_at_root
 
 Pairs = tuple[tuple[str, str], ...]
 
@@ -17,8 +17,20 @@ WITH_FL: Pairs = (("BF", "B"), ("DF", "D"))
 WITH_CERE: Pairs = (("BFC", "BF"), ("DFC", "DF"))
 WITHOUT_CERE: Pairs = tuple((second, first) for first, second in WITH_CERE)
 FEWEST = 3  # instances on which two variants' networks may be compared
-TIE = 1.1  # total times within this factor are level
-NOISE = 1.5  # the same run can take this much longer
+LEVEL_SIZES = 1.05  # sizes within this factor are level
+LEVEL_TIMES = 1.2  # and so are times within this one
+LEAD = 3  # more instances solved, which are enough to outperform
+SHIFT = 10  # seconds added in a geometric mean, so that the easiest instances do not rule it
+RULES = (
+    f"One variant outperforms another if it solves at least {LEAD} more instances within this "
+    f"study's limit. It also does if it solves no fewer, and the other's mean is at least "
+    f"{LEVEL_TIMES} times its own. That is the geometric mean of the time plus {SHIFT} s, over the "
+    "instances that either solves, with an unsolved run counted at its limit; it is shown less "
+    f"the {SHIFT} s. Otherwise the two are level.",
+    "Networks are compared on the instances, not closed at the root, where both are final: the run "
+    f"is solved, or it is B, whose network never changes. It takes {FEWEST} such instances, and "
+    f"sizes within a factor of {LEVEL_SIZES} are level.",
+)
 
 
 class Summary(NamedTuple):
@@ -32,40 +44,46 @@ MEAN = Summary("mean", fmean, 1)
 SPREAD = Summary("deviation", lambda sizes: pstdev(math.log10(1 + size) for size in sizes), 2)
 
 
-def all_run(evidence: Evidence, *variants: str) -> bool:
-    return covers("figures", *(evidence.outcomes("figures", variant) for variant in variants))
+def unless_all_run(evidence: Evidence, pair: tuple[str, str]) -> str:
+    return unless_covered("figures", *(made(evidence.outcomes("figures", one)) for one in pair))
+
+
+def is_less(first: float, second: float, margin: float) -> bool | None:
+    """None if the two are level."""
+    if first == second or max(first, second) < margin * min(first, second):
+        return None
+    return first < second
+
+
+def judged(ours: str, agrees: bool | None, pair: tuple[str, str], evidence: Evidence) -> Finding:
+    level = f"{' and '.join(pair)} are level" if agrees is None else ""
+    return Finding(ours, agrees, unless_all_run(evidence, pair) or level)
 
 
 def compare_networks(
     statistic: str, pair: tuple[str, str], summary: Summary, evidence: Evidence
 ) -> Finding:
-    """Is the first variant's summary the smaller, on the open instances that both solved?
-
-    If those are too few, unsolved runs are shown too. Their networks were still growing, so they
-    decide nothing.
-    """
+    """Is the first variant's summary the smaller, on the open instances where both are final?"""
     runs = [
         [outcomes[variant] for variant in pair]
         for outcomes in open_at_root(evidence)
-        if all(variant in outcomes for variant in pair)
+        if all(variant in outcomes and outcomes[variant].ran for variant in pair)
     ]
-    solved = [both for both in runs if all(outcome.solved for outcome in both)]
-    built = [both for both in runs if all(o.statistic("resourced_nodes") is not None for o in both)]
-    too_few = f"{' and '.join(pair)} both solve {len(solved)} of {len(runs)} open instances"
-    shown = solved if len(solved) >= FEWEST else built
-    if len(shown) < FEWEST:
-        return Finding(too_few)
+    if not runs:
+        return NO_RECORDS
+    final = [both for both in runs if all(map(has_final_network, both))]
+    if len(final) < FEWEST:
+        ours = f"{' and '.join(pair)} are both final on {len(final)} of {len(runs)} open instances"
+        return Finding(ours, None, unless_all_run(evidence, pair) or "too few runs are solved")
     first, second = (
         summary.of([outcome.statistic(statistic) or 0 for outcome in side])
-        for side in zip(*shown, strict=True)
+        for side in zip(*final, strict=True)
     )
     ours = (
         f"{summary.name} {pair[0]} {first:.{summary.digits}f}, "
-        f"{pair[1]} {second:.{summary.digits}f} on {len(shown)}"
+        f"{pair[1]} {second:.{summary.digits}f} on {len(final)}"
     )
-    if len(solved) < FEWEST:
-        return Finding(f"{ours}, of which both solve {len(solved)}")
-    return Finding(ours, None if first == second else first < second, all_run(evidence, *pair))
+    return judged(ours, is_less(first, second, LEVEL_SIZES), pair, evidence)
 
 
 def smaller(
@@ -74,51 +92,55 @@ def smaller(
     return all_of([compare_networks(statistic, pair, summary, evidence) for pair in pairs])
 
 
+def shifted_mean(outcomes: list[Outcome]) -> float:
+    """A run that memory stopped, and that had no time limit, counts as a week."""
+    times = (min(outcome.seconds, outcome.time_limit, 7 * 86400) for outcome in outcomes)
+    return geometric_mean(time + SHIFT for time in times) - SHIFT
+
+
 def outperforms(pairs: Pairs, evidence: Evidence) -> Finding:
-    """More instances solved within the study's limit, or as many in less time.
-
-    A lead is none if it rests on runs that a slower moment would have pushed over the limit.
-    """
-
     def compare(pair: tuple[str, str]) -> Finding:
         both = [
             runs
             for runs in evidence.by_case("figures").values()
-            if all(v in runs and runs[v].ran for v in pair)
+            if all(variant in runs and runs[variant].ran for variant in pair)
         ]
-        first, second = ([runs[v] for runs in both if runs[v].solved] for v in pair)
-        if not first and not second:
+        if not both:
             return NO_RECORDS
-        ours = f"{pair[0]} solves {len(first)}, {pair[1]} {len(second)}"
-        agrees: bool | None = len(first) > len(second)
-        if len(first) == len(second):
-            totals = [sum(outcome.seconds for outcome in side) for side in (first, second)]
-            ours += f" ({totals[0]:.1f} s against {totals[1]:.1f} s)"
-            agrees = None if max(totals) < TIE * min(totals) else totals[0] < totals[1]
-        else:
-            behind, ahead = sorted((first, second), key=len)
-            if sum(NOISE * o.seconds <= o.time_limit for o in ahead) <= len(behind):
-                ours, agrees = f"{ours} (within the noise)", None
-        return Finding(ours, agrees, all_run(evidence, *pair))
+        either = [runs for runs in both if any(runs[variant].solved for variant in pair)]
+        if not either:
+            return judged(f"neither {' nor '.join(pair)} solves any", None, pair, evidence)
+        sides = [[runs[variant] for runs in either] for variant in pair]
+        counts = [sum(outcome.solved for outcome in side) for side in sides]
+        times = [shifted_mean(side) for side in sides]
+        ours = (
+            f"{pair[0]} solves {counts[0]} (mean {times[0]:.1f} s), "
+            f"{pair[1]} {counts[1]} ({times[1]:.1f} s)"
+        )
+        lead = counts[0] - counts[1]
+        agrees = is_less(times[0] + SHIFT, times[1] + SHIFT, LEVEL_TIMES)
+        if abs(lead) >= LEAD:
+            agrees = lead > 0
+        elif lead and agrees != (lead > 0):
+            agrees = None
+        return judged(ours, agrees, pair, evidence)
 
     return all_of([compare(pair) for pair in pairs])
 
 
 def plain_wins_when_easy(evidence: Evidence) -> Finding:
-    def compare(with_fl: str, plain: str) -> Finding:
-        count = max(1, len(evidence.by_case("figures")) // 4)
-        times = [
-            sorted(outcome.seconds for outcome in evidence.outcomes("figures", variant))[
-                count - 1 :
-            ]
-            for variant in (plain, with_fl)
-        ]
-        if not all(times) or math.isinf(min(times[0][0], times[1][0])):
+    def compare(pair: tuple[str, str]) -> Finding:
+        sides = [evidence.outcomes("figures", variant) for variant in pair]
+        if not all(map(made, sides)):
             return NO_RECORDS
         first, second = (
-            f"{t[0]:.2f} s" if math.isfinite(t[0]) else "over the limit" for t in times
+            sorted(outcome.seconds for outcome in side)[max(0, len(side) // 4 - 1)]
+            for side in sides
         )
-        ours = f"{plain} {first}, {with_fl} {second}"
-        return Finding(ours, times[0][0] < times[1][0], all_run(evidence, plain, with_fl))
+        ours = ", ".join(
+            f"{variant} {time:.2f} s" if math.isfinite(time) else f"{variant} does not"
+            for variant, time in zip(pair, (first, second), strict=True)
+        )
+        return judged(ours, is_less(first, second, LEVEL_TIMES), pair, evidence)
 
-    return all_of([compare(*pair) for pair in WITH_FL])
+    return all_of([compare((plain, with_fl)) for with_fl, plain in WITH_FL])

@@ -17,13 +17,24 @@ from artifact.claims.comparisons import (
     plain_wins_when_easy,
     smaller,
 )
-from artifact.claims.verdict import NO_RECORDS, Claim, Finding, covers, papers_cases
+from artifact.claims.verdict import (
+    NO_RECORDS,
+    NOT_COVERED,
+    Claim,
+    Finding,
+    made,
+    other_solver,
+    papers_cases,
+    unless_covered,
+)
 from artifact.records import Evidence, Outcome
 from artifact.solutions import TOLERANCE, Best, best_by_case
 from artifact.study import Case
 from artifact.variants import VARIANTS
 
 DD60 = Case("ropke", "DD60")
+UNPROVEN = "no run has proven DD60's optimum"
+ROOT_CUT_SHORT = "a limit ended DD60's root"
 
 
 def best_solutions(evidence: Evidence) -> dict[Case, Best]:
@@ -37,11 +48,11 @@ def dd60_optimum(evidence: Evidence) -> Finding:
     (vehicles, cost), bound, claimed = best.solution, best.bound[1], published.value("dd60_optimum")
     ours = f"{cost:.3f} with {vehicles} vehicles; bound {bound:.3f} with {best.bound[0]}"
     if best.gap is None:
-        return Finding(ours)
+        return Finding(ours, None, UNPROVEN)
     edges = 2 * 60 + vehicles  # cutting a distance to three decimals takes less than 0.001 off it
     if cost < claimed - 1e-3 or bound > claimed + 1e-3 * edges:
-        return Finding(ours, False, True)
-    return Finding(ours, True if best.proven else None, True)
+        return Finding(ours, False)
+    return Finding(ours, True) if best.proven else Finding(ours, None, UNPROVEN)
 
 
 class RootGap(NamedTuple):
@@ -57,8 +68,8 @@ def root_gaps(evidence: Evidence) -> dict[Case, RootGap]:
         bound, known = outcome.statistic("root_bound"), best[outcome.case]
         fleet = outcome.result.vehicles_bound if outcome.result else None
         if bound and known.solution and known.solution[0] == fleet:
-            finished = outcome.solved or outcome.statistic("first_guess") is not None
-            gaps[outcome.case] = RootGap(bound, known.solution[1] / bound - 1, finished)
+            gap = known.solution[1] / bound - 1
+            gaps[outcome.case] = RootGap(bound, gap, outcome.root_finished)
     return gaps
 
 
@@ -67,8 +78,8 @@ def dd60_root_bound(evidence: Evidence) -> Finding:
         return NO_RECORDS
     excess, allowed = root.bound / published.value("dd60_root_bound") - 1, 0.005
     if not root.finished:
-        return Finding(f"at least {root.bound:.2f}", False if excess > allowed else None, True)
-    return Finding(f"{root.bound:.2f}", abs(excess) <= allowed, True)
+        return Finding(f"at least {root.bound:.2f}", None, ROOT_CUT_SHORT)
+    return Finding(f"{root.bound:.2f}", abs(excess) <= allowed)
 
 
 def dd60_gap_is_wide(evidence: Evidence) -> Finding:
@@ -79,13 +90,13 @@ def dd60_gap_is_wide(evidence: Evidence) -> Finding:
         return NO_RECORDS
     ours = f"{own.gap:.4f}; the median of {len(others)} others with a gap is {median(others):.4f}"
     if not (own.finished and best_solutions(evidence)[DD60].proven):
-        return Finding(f"at most {ours}")
-    complete = covers("table3", evidence.outcomes("table3", "DFC"))
-    return Finding(ours, own.gap >= 2 * median(others), complete)
+        return Finding(f"at most {ours}", None, UNPROVEN if own.finished else ROOT_CUT_SHORT)
+    doubt = unless_covered("table3", made(evidence.outcomes("table3", "DFC")))
+    return Finding(ours, own.gap >= 2 * median(others), doubt)
 
 
 def dd60_branch(evidence: Evidence) -> Finding:
-    return Finding("a bound inside VRPSolver, which we do not run")
+    return Finding("", None, "it is a bound inside VRPSolver, which we do not run")
 
 
 def beats_bpc(evidence: Evidence) -> Finding:
@@ -102,18 +113,22 @@ def beats_bpc(evidence: Evidence) -> Finding:
     if not wins + losses:
         return NO_RECORDS
     ours = f"faster on {wins}, slower on {losses}, unknown on {8 - wins - losses}"
-    return Finding(ours, True if wins > 4 else False if losses >= 4 else None, True)
+    if wins > 4 or losses >= 4:
+        return Finding(ours, wins > 4)
+    return Finding(ours, None, "too many of the eight are not run, or stopped before BPC's time")
 
 
-def mean_is_small(outcomes: list[Outcome], complete: bool) -> Finding:
+def mean_is_small(outcomes: list[Outcome], doubt: str) -> Finding:
     """An unsolved run took at least its limit, which may refute the claim but cannot confirm it."""
     if not (ran := [outcome for outcome in outcomes if outcome.result]):
         return NO_RECORDS
     least = fmean(outcome.result.seconds for outcome in ran if outcome.result)
     if all(outcome.solved for outcome in ran):
-        return Finding(f"{cells.seconds(least)} s over {len(ran)} instances", least <= 60, complete)
+        return Finding(f"{cells.seconds(least)} s over {len(ran)} instances", least <= 60, doubt)
     ours = f"over {cells.seconds(least)} s; solved {cells.solved_count(outcomes)}"
-    return Finding(ours, False if least > 60 else None, complete)
+    if least > 60:
+        return Finding(ours, False, doubt)
+    return Finding(ours, None, doubt or "some runs reached their limit")
 
 
 def others_are_easy(evidence: Evidence) -> Finding:
@@ -123,13 +138,13 @@ def others_are_easy(evidence: Evidence) -> Finding:
         if "DFC" in runs and "DFC-threads" not in runs
     ]
     wanted = {case for case in papers_cases("table3") if case.name not in published.table3()}
-    return mean_is_small(others, {outcome.case for outcome in others if outcome.ran} == wanted)
+    return mean_is_small(others, "" if made(others) == wanted else NOT_COVERED)
 
 
 def root_closes_quickly(evidence: Evidence) -> Finding:
     outcomes = evidence.outcomes("table3", "DFC")
     closed = [outcome for outcome in outcomes if outcome.statistic("closed_at_root")]
-    return mean_is_small(closed, covers("table3", outcomes))
+    return mean_is_small(closed, unless_covered("table3", made(outcomes)))
 
 
 def threads_solve_dd60(evidence: Evidence) -> Finding:
@@ -139,9 +154,9 @@ def threads_solve_dd60(evidence: Evidence) -> Finding:
     threads, hour = outcome.provenance("threads") or 1, published.value("time_limit")
     took = cells.solve_time(outcome) + " s" * outcome.solved
     ours = f"{took}, with {threads} threads and the limit {cells.time_limits([outcome])}"
-    if outcome.seconds <= hour:
-        return Finding(ours, True, True)
-    return Finding(ours, False if threads >= 8 and outcome.time_limit >= hour else None, True)
+    if outcome.seconds <= hour or (threads >= 8 and outcome.time_limit >= hour):
+        return Finding(ours, outcome.seconds <= hour)
+    return Finding(ours, None, "our run had fewer threads or less time than the paper's")
 
 
 ON_ANY_MACHINE = (
@@ -198,6 +213,7 @@ ON_ANY_MACHINE = (
         "DD60's root bound (within 0.5%, as it depends on the cuts found)",
         f"{published.value('dd60_root_bound')}",
         dd60_root_bound,
+        lambda _: "our cuts are not VRPSolver's",
     ),
     Claim(
         "dd60_gap",
@@ -245,23 +261,27 @@ ON_THIS_MACHINE = (
         "Instances closed at the root are solved quickly (mean within a minute)",
         f"{published.value('closed_at_root_seconds'):g} s",
         root_closes_quickly,
+        other_solver,
     ),
     Claim(
         "others_are_easy",
         "The instances outside Table 3 take negligible time (mean within a minute)",
         f"{published.value('others_seconds'):g} s",
         others_are_easy,
+        other_solver,
     ),
     Claim(
         "beats_bpc",
         "With one thread DFC beats BPC's published time on most of the hard eight",
         "6 of 8",
         beats_bpc,
+        other_solver,
     ),
     Claim(
         "threads_solve_dd60",
         "With 8 threads DFC solves DD60 within an hour",
         f"{published.table3()['DD60']['seconds_8_threads']} s",
         threads_solve_dd60,
+        other_solver,
     ),
 )
