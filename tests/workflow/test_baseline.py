@@ -3,13 +3,15 @@ import pytest
 import fragvrp
 from artifact.checking import record_faults
 from artifact.instances import obtain
-from artifact.study import BASELINE, Case, Run
+from artifact.study import BASELINE, Case, PlannedRun
 from solve_baseline import solve_baseline
 
 
 @pytest.mark.parametrize("name", ["gen-AA6-1", "gen-DD7-2"])
 def test_the_cp_sat_model_and_the_solver_prove_the_same_optimum(name, tmp_path):
-    run = Run("benchmark", BASELINE, Case("pdptw", name), {"variant": BASELINE, "solver": "highs"})
+    run = PlannedRun(
+        "benchmark", BASELINE, Case("pdptw", name), {"variant": BASELINE, "solver": "highs"}
+    )
     file = obtain(run.case, tmp_path)
     solve_baseline(file, fragvrp.Settings(), tmp_path / "record.json")
     baseline, ours = (

@@ -7,7 +7,7 @@ from artifact import published
 from artifact.command import StudyError
 from artifact.instances import catalogue
 from artifact.paths import REPRODUCED, RESULTS, ROOT
-from artifact.plan import Plan, select
+from artifact.plan import JobPlan, select
 from artifact.study import STUDIES, load_study, validate
 
 
@@ -118,7 +118,7 @@ def test_a_typo_in_the_config_or_a_study_is_named(tmp_path):
 
 
 def test_variants_share_the_stages_that_they_have_in_common():
-    plan = Plan(load_study("overnight"), {}, cores=1)
+    plan = JobPlan(load_study("overnight"), {}, cores=1)
     before = {}
     for run in select(plan.study, {"only": "figures", "instances": "AA30"}):
         previous = plan.jobs[plan.folder / run.record].previous
@@ -136,7 +136,7 @@ def chain(plan, experiment, label, instance):
 
 
 def test_one_root_serves_table3_and_the_figures_on_one_core_with_the_longest_limit():
-    plan = Plan(load_study("overnight"), {"threads": 2, "only": "figures"}, cores=2)
+    plan = JobPlan(load_study("overnight"), {"threads": 2, "only": "figures"}, cores=2)
     runs = [("table3", "DFC"), ("table3", "DFC-threads")]
     runs += [("figures", variant) for variant in ("BF", "DF", "BFC", "DFC")]
     (root,) = {chain(plan, *run, "DD60")[0] for run in runs}
@@ -146,7 +146,7 @@ def test_one_root_serves_table3_and_the_figures_on_one_core_with_the_longest_lim
 
 
 def test_the_network_and_the_root_alone_share_dfcs_stages():
-    plan, name = Plan(load_study("overnight"), {}, cores=1), "45-centre-cluster-2-q100"
+    plan, name = JobPlan(load_study("overnight"), {}, cores=1), "45-centre-cluster-2-q100"
     stages = chain(plan, "table5", "DFC", name)
     assert chain(plan, "table5", "network", name) == stages
     assert chain(plan, "table5", "root-1", name) == stages[:1]
@@ -158,7 +158,7 @@ def test_the_network_and_the_root_alone_share_dfcs_stages():
 def test_a_network_run_takes_hybrids_record_and_does_not_wait_for_dfc(published, tmp_path):
     folder = ROOT / REPRODUCED if published else tmp_path
     config = {"variant": "network", "instances": "20-*", "again": True, "published": str(folder)}
-    plan = Plan(load_study("overnight"), config, cores=1)
+    plan = JobPlan(load_study("overnight"), config, cores=1)
     job = plan.jobs[plan.folder / "records/table4/network/20-centre-random-1.json"]
     hybrid = "overnight/records/table4/hybrid/20-centre-random-1.json"
     assert job.optimum == (folder if published else RESULTS) / hybrid
@@ -167,17 +167,17 @@ def test_a_network_run_takes_hybrids_record_and_does_not_wait_for_dfc(published,
 
 
 def test_hybrid_is_one_job_and_on_request_so_is_any_run_that_shares_no_stage():
-    staged, whole = (Plan(load_study("vrptw"), {"staged": on}, cores=1) for on in (True, False))
+    staged, whole = (JobPlan(load_study("vrptw"), {"staged": on}, cores=1) for on in (True, False))
     stages = [len(chain(staged, "vrptw", label, "C101-first25")) for label in ("hybrid", "DFC")]
     assert stages == [0, 3]
     assert len(chain(whole, "vrptw", "DFC", "C101-first25")) == 2  # shared with enumeration
-    assert not chain(Plan(load_study("quick"), {}, 1), "table4", "DFC", "45-centre-random-1")
+    assert not chain(JobPlan(load_study("quick"), {}, 1), "table4", "DFC", "45-centre-random-1")
 
 
 def test_no_job_gets_more_threads_than_there_are_cores(monkeypatch):
     monkeypatch.setattr("artifact.plan.cores_present", lambda: 3)
 
     def threads(cores):
-        return {job.threads for job in Plan(load_study("overnight"), {}, cores).jobs.values()}
+        return {job.threads for job in JobPlan(load_study("overnight"), {}, cores).jobs.values()}
 
     assert (threads(8), threads(2), threads(None)) == ({1, 3}, {1, 2}, {1, 8})

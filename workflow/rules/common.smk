@@ -10,7 +10,7 @@ from artifact.command import StudyError
 from artifact.machine import cores_present, usable_memory
 from artifact.outputs import OUTPUTS, outputs_of
 from artifact.paths import REPRODUCED, RESULTS, ROOT
-from artifact.plan import OVERRIDES, Plan, select, solver_fingerprint
+from artifact.plan import OVERRIDES, JobPlan, select, solver_fingerprint
 from artifact.study import BASELINE, load_study, validate
 
 PYTHON = sys.executable
@@ -31,9 +31,9 @@ def load_plans():
     validate(config, "config", "--config")
     overrides = {key: config[key] for key in OVERRIDES if key in config}
     cores = None if ON_CLUSTER else workflow.resource_settings.cores or cores_present()
-    chosen = Plan(load_study(config.get("study", "quick"), overrides), config, cores)
+    chosen = JobPlan(load_study(config.get("study", "quick"), overrides), config, cores)
     select(chosen.study, config)
-    benchmark = Plan(load_study("benchmark", overrides), config, cores)
+    benchmark = JobPlan(load_study("benchmark", overrides), config, cores)
     return chosen, {"benchmark": benchmark, chosen.study.name: chosen}
 
 

@@ -22,7 +22,7 @@ WORKERS = 8  # fewer lack part of CP-SAT's portfolio; they take turns on the cor
 
 
 @dataclass(frozen=True)
-class Data:
+class CircuitData:
     """Whole numbers, rounded so that a solution is feasible in the real ones too."""
 
     cost: list[list[int]]
@@ -46,7 +46,7 @@ class Data:
         return True
 
 
-def scaled(job: dict[str, Any]) -> Data:
+def scaled(job: dict[str, Any]) -> CircuitData:
     def up(value: float) -> int:
         return math.ceil(SCALE * value - 1e-6)
 
@@ -54,7 +54,7 @@ def scaled(job: dict[str, Any]) -> Data:
         return math.floor(min(SCALE * value + 1e-6, 2.0**40))
 
     rows = list(zip(job["travel"], job["service"], strict=True))
-    return Data(
+    return CircuitData(
         [[round(SCALE * value) for value in row] for row, _ in rows],
         [[up(service + value) for value in row] for row, service in rows],
         [round(SCALE * value) for value in job["load"]],
@@ -64,7 +64,7 @@ def scaled(job: dict[str, Any]) -> Data:
     )
 
 
-def usable(data: Data, i: int, j: int) -> bool:
+def usable(data: CircuitData, i: int, j: int) -> bool:
     """The usual arc elimination. The benchmark's distances obey the triangle inequality."""
     n = data.requests
     if i in (j, j + n) or not data.allows(i, j):
@@ -81,7 +81,7 @@ def usable(data: Data, i: int, j: int) -> bool:
     return data.allows(i - n, j - n, i, j) or data.allows(j - n, i - n, i, j)
 
 
-def build(data: Data) -> tuple[cp_model.CpModel, dict[tuple[int, int], cp_model.IntVar]]:
+def build(data: CircuitData) -> tuple[cp_model.CpModel, dict[tuple[int, int], cp_model.IntVar]]:
     n, model = data.requests, cp_model.CpModel()
     end, stops = 2 * n + 1, range(1, 2 * n + 1)
     start = {i: model.new_int_var(data.earliest[i], data.latest[i], "") for i in stops}

@@ -2,8 +2,8 @@
 
 from artifact import cells
 from artifact.building import make
-from artifact.records import Evidence, Outcome
-from artifact.table import Column, Table
+from artifact.records import Evidence, RunOutcome
+from artifact.table import ReportColumn, ReportTable
 
 STAGES = {
     "heuristic": "Heuristic",
@@ -15,19 +15,19 @@ STAGES = {
     "branching": "Branching",
 }
 COLUMNS = (
-    Column("instance", "Instance", text=True),
-    Column("method", "Method", text=True),
-    Column("threads", "Threads"),
-    Column("status", "Status", text=True),
-    Column("vehicles", "Vehicles"),
-    Column("cost", "Cost"),
-    Column("seconds", "Total", "Time (s)"),
-    *(Column(stage, heading, "Time (s)") for stage, heading in STAGES.items()),
-    Column("peak_memory_gib", "Peak (GiB)"),
+    ReportColumn("instance", "Instance", text=True),
+    ReportColumn("method", "Method", text=True),
+    ReportColumn("threads", "Threads"),
+    ReportColumn("status", "Status", text=True),
+    ReportColumn("vehicles", "Vehicles"),
+    ReportColumn("cost", "Cost"),
+    ReportColumn("seconds", "Total", "Time (s)"),
+    *(ReportColumn(stage, heading, "Time (s)") for stage, heading in STAGES.items()),
+    ReportColumn("peak_memory_gib", "Peak (GiB)"),
 )
 
 
-def build(evidence: Evidence) -> Table:
+def build(evidence: Evidence) -> ReportTable:
     outcomes = evidence.outcomes("benchmark")
     counts = [
         f"{label} {cells.solved_count(runs)}" for label, runs in cells.by_label(outcomes).items()
@@ -38,10 +38,12 @@ def build(evidence: Evidence) -> Table:
         "all the cores present; its times and costs are rounded to four decimals.",
         *cells.conditions(outcomes),
     ]
-    return Table(evidence.study.name, "Time by stage", COLUMNS, list(map(run_row, outcomes)), notes)
+    return ReportTable(
+        evidence.study.name, "Time by stage", COLUMNS, list(map(run_row, outcomes)), notes
+    )
 
 
-def run_row(outcome: Outcome) -> dict[str, str]:
+def run_row(outcome: RunOutcome) -> dict[str, str]:
     row = {"instance": outcome.case.title, "method": outcome.run.label}
     row["status"] = cells.if_solved(outcome, "optimal")
     if result := outcome.result:

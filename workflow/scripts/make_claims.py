@@ -2,25 +2,25 @@
 
 from artifact import published
 from artifact.building import make
-from artifact.claims import comparisons, pdptw, tddrp, verdict
+from artifact.claims import comparisons, pdptw, tddrp_networks, tddrp_times, verdict
 from artifact.records import Evidence
-from artifact.table import Column, Table
+from artifact.table import ReportColumn, ReportTable
 
 INDEPENDENT, DEPENDENT = "independent", "dependent"
 COLUMNS = (
-    Column("machine", "Machine", text=True),
-    Column("section", "Section", text=True),
+    ReportColumn("machine", "Machine", text=True),
+    ReportColumn("section", "Section", text=True),
     *verdict.COLUMNS,
 )
 CLAIMS = (
     (INDEPENDENT, "4", pdptw.ON_ANY_MACHINE),
-    (INDEPENDENT, "5", tddrp.ON_ANY_MACHINE),
+    (INDEPENDENT, "5", tddrp_networks.ON_ANY_MACHINE),
     (DEPENDENT, "4", pdptw.ON_THIS_MACHINE),
-    (DEPENDENT, "5", tddrp.ON_THIS_MACHINE),
+    (DEPENDENT, "5", tddrp_times.ON_THIS_MACHINE),
 )
 
 
-def build(evidence: Evidence) -> Table:
+def build(evidence: Evidence) -> ReportTable:
     rows = [
         {"machine": kind, "section": section} | claim.row(evidence)
         for kind, section, claims in CLAIMS
@@ -34,10 +34,10 @@ def build(evidence: Evidence) -> Table:
         "its claim not decided.",
         "Ours is variant DFC unless another is named. Thresholds in brackets are ours.",
         *comparisons.RULES,
-        *tddrp.RULES,
+        *tddrp_networks.RULES,
         f"Claims that rest on times depend on the machine. {published.OTHER_PROCESSOR}",
     ]
-    return Table(evidence.study.name, "The paper's claims", COLUMNS, rows, notes)
+    return ReportTable(evidence.study.name, "The paper's claims", COLUMNS, rows, notes)
 
 
 if __name__ == "__main__":

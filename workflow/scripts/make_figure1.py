@@ -8,7 +8,7 @@ import fragvrp
 from artifact.building import make
 from artifact.paths import ROOT
 from artifact.records import Evidence
-from artifact.table import Column, Table
+from artifact.table import ReportColumn, ReportTable
 from fragvrp.problems.pdptw.instance import PDPTW
 
 if TYPE_CHECKING:
@@ -28,7 +28,7 @@ TRUE = {"color": "0.4", "linewidth": 1.0, "linestyle": (0, (5, 2))}
 ROUNDED = {"color": "black", "linewidth": 1.3, "linestyle": (0, (1, 1))}
 
 
-def build(evidence: Evidence) -> Table:
+def build(evidence: Evidence) -> ReportTable:
     from fragvrp.network.inspect import trace
 
     toy = fragvrp.read(ROOT / "instances" / "toy.txt")
@@ -54,11 +54,13 @@ def build(evidence: Evidence) -> Table:
         "still start every fragment in time. In (b) it arrives after the last fragment's latest "
         "start, so the chain underestimates.",
     ]
-    columns = [Column(key, key) for key in ("chain", "stops", *ENDS, *TIMES)]
-    return Table(evidence.study.name, "Figure 1. Two chains on the toy PDPTW", columns, rows, notes)
+    columns = [ReportColumn(key, key) for key in ("chain", "stops", *ENDS, *TIMES)]
+    return ReportTable(
+        evidence.study.name, "Figure 1. Two chains on the toy PDPTW", columns, rows, notes
+    )
 
 
-def draw(figure: "Figure", table: Table) -> None:
+def draw(figure: "Figure", table: ReportTable) -> None:
     figure.set_figheight(4.9)
     panels = figure.subplots(1, 2, sharey=True)
     for axes, chain in zip(panels, CHAINS, strict=True):

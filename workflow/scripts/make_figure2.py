@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from artifact import cells
 from artifact.building import make
 from artifact.records import Evidence
-from artifact.table import Column, Table
+from artifact.table import ReportColumn, ReportTable
 from artifact.variants import VARIANTS, has_final_network, open_at_root
 
 if TYPE_CHECKING:
@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 SIZES = {"resourced_nodes": "Timed nodes", "resourced_fragments": "Timed fragments"}
 
 
-def build(evidence: Evidence) -> Table:
+def build(evidence: Evidence) -> ReportTable:
     cases = open_at_root(evidence)
     rows = [
         {"variant": label, "instance": outcome.case.title}
@@ -35,11 +35,13 @@ def build(evidence: Evidence) -> Table:
         *cells.conditions(evidence.outcomes("figures")),
     ]
     keys = ("variant", "instance", "status", "final", *SIZES)
-    columns = [Column(key, key, text=True) for key in keys]
-    return Table(evidence.study.name, "Figure 2. The final network's size", columns, rows, notes)
+    columns = [ReportColumn(key, key, text=True) for key in keys]
+    return ReportTable(
+        evidence.study.name, "Figure 2. The final network's size", columns, rows, notes
+    )
 
 
-def draw(figure: "Figure", table: Table) -> None:
+def draw(figure: "Figure", table: ReportTable) -> None:
     panels = figure.subplots(1, 2)
     for axes, (size, name) in zip(panels, SIZES.items(), strict=True):
         draw_boxes(axes, table, size)
@@ -47,7 +49,7 @@ def draw(figure: "Figure", table: Table) -> None:
     figure.legend(*panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=2)
 
 
-def draw_boxes(axes: "Axes", table: Table, size: str) -> None:
+def draw_boxes(axes: "Axes", table: ReportTable, size: str) -> None:
     from matplotlib.ticker import StrMethodFormatter
 
     names, everything = [], []

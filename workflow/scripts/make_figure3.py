@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from artifact import cells
 from artifact.building import make
 from artifact.records import Evidence
-from artifact.table import Column, Table
+from artifact.table import ReportColumn, ReportTable
 from artifact.variants import VARIANTS
 
 if TYPE_CHECKING:
@@ -15,7 +15,7 @@ MARKERS = {"": "o", "F": "^", "FC": "s"}  # by the enhancements besides DDD
 SHORTEST = 0.01  # seconds; the axis is logarithmic
 
 
-def build(evidence: Evidence) -> Table:
+def build(evidence: Evidence) -> ReportTable:
     rows = [
         {
             "variant": variant,
@@ -32,12 +32,15 @@ def build(evidence: Evidence) -> Table:
         *cells.conditions(evidence.outcomes("figures")),
     ]
     columns = [
-        Column(key, key, text=True) for key in ("variant", "instance", "seconds", "time_limit")
+        ReportColumn(key, key, text=True)
+        for key in ("variant", "instance", "seconds", "time_limit")
     ]
-    return Table(evidence.study.name, "Figure 3. Instances solved over time", columns, rows, notes)
+    return ReportTable(
+        evidence.study.name, "Figure 3. Instances solved over time", columns, rows, notes
+    )
 
 
-def draw(figure: "Figure", table: Table) -> None:
+def draw(figure: "Figure", table: ReportTable) -> None:
     from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, StrMethodFormatter
 
     axes = figure.subplots()

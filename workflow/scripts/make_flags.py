@@ -4,22 +4,22 @@ from artifact import cells
 from artifact.building import make
 from artifact.flags import readings
 from artifact.records import Evidence
-from artifact.table import Column, Table
+from artifact.table import ReportColumn, ReportTable
 
 FORMS = {"all_eligible": "Every customer may go by drone", "flags_kept": "Drone flags kept"}
 ANSWERS = {True: "yes", False: "no", None: "not decided"}
 NEARER = {True: "every customer", False: "flags kept", None: "not decided"}
 
 
-def build(evidence: Evidence) -> Table:
+def build(evidence: Evidence) -> ReportTable:
     columns = [
-        Column("instance", "Instance", text=True),
-        Column("low", "from", "Optimum by Table 5"),
-        Column("high", "to", "Optimum by Table 5"),
+        ReportColumn("instance", "Instance", text=True),
+        ReportColumn("low", "from", "Optimum by Table 5"),
+        ReportColumn("high", "to", "Optimum by Table 5"),
     ]
     for form, group in FORMS.items():
-        columns += [Column(f"{form}_{key}", key, group) for key in ("bound", "cost", "fits")]
-    columns.append(Column("nearer", "Nearer form", text=True))
+        columns += [ReportColumn(f"{form}_{key}", key, group) for key in ("bound", "cost", "fits")]
+    columns.append(ReportColumn("nearer", "Nearer form", text=True))
     rows = []
     for reading in readings(evidence):
         implied = reading.implied
@@ -36,7 +36,7 @@ def build(evidence: Evidence) -> Table:
         "A form fits if both our bound and our solution lie in the range. It is nearer if its "
         "optimum misses the range by less, wherever the two optima lie between bound and solution.",
     ]
-    return Table(evidence.study.name, "The hard instances' drone flags", columns, rows, notes)
+    return ReportTable(evidence.study.name, "The hard instances' drone flags", columns, rows, notes)
 
 
 if __name__ == "__main__":

@@ -4,13 +4,13 @@ from artifact.building import make
 from artifact.claims.readings import READINGS
 from artifact.claims.verdict import COLUMNS
 from artifact.records import Evidence
-from artifact.table import Table
+from artifact.table import ReportTable
 
 
-def build(evidence: Evidence) -> Table:
+def build(evidence: Evidence) -> ReportTable:
     rows = [reading.row(evidence) for reading in READINGS]
     notes = ["The paper does not claim these. If one does not hold, the fault is in our reading."]
-    return Table(evidence.study.name, "Our own readings", COLUMNS, rows, notes)
+    return ReportTable(evidence.study.name, "Our own readings", COLUMNS, rows, notes)
 
 
 if __name__ == "__main__":

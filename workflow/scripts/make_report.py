@@ -12,7 +12,7 @@ from artifact.building import build, with_evidence
 from artifact.outputs import outputs_of
 from artifact.paths import ROOT
 from artifact.records import Evidence
-from artifact.table import Column, Table
+from artifact.table import ReportColumn, ReportTable
 from fragvrp.io.files import write_atomically
 from make_claims import DEPENDENT, INDEPENDENT
 
@@ -61,7 +61,7 @@ def render(evidence: Evidence, folder: Path) -> str:
     )
 
 
-def claims_by_kind(claims: Table) -> dict[str, Table]:
+def claims_by_kind(claims: ReportTable) -> dict[str, ReportTable]:
     return {
         heading: replace(
             claims,
@@ -72,7 +72,7 @@ def claims_by_kind(claims: Table) -> dict[str, Table]:
     }
 
 
-def measurements(evidence: Evidence) -> Table:
+def measurements(evidence: Evidence) -> ReportTable:
     rows = []
     for experiment in evidence.study.experiments:
         for label, outcomes in cells.by_label(evidence.outcomes(experiment)).items():
@@ -92,14 +92,14 @@ def measurements(evidence: Evidence) -> Table:
                     "Peak (GiB)": cells.number(max(peaks, default=None), 2),
                 }
             )
-    columns = [Column(key, key, text=index < 3) for index, key in enumerate(rows[0])]
-    return Table(evidence.study.name, "Runs", columns, rows)
+    columns = [ReportColumn(key, key, text=index < 3) for index, key in enumerate(rows[0])]
+    return ReportTable(evidence.study.name, "Runs", columns, rows)
 
 
-def as_printed(name: str) -> Table:
+def as_printed(name: str) -> ReportTable:
     rows = published.rows(name)
-    columns = [Column(key, key.replace("_", " "), text=key == "instance") for key in rows[0]]
-    return Table("paper", f"Table {name[-1]} as the paper prints it", columns, rows)
+    columns = [ReportColumn(key, key.replace("_", " "), text=key == "instance") for key in rows[0]]
+    return ReportTable("paper", f"Table {name[-1]} as the paper prints it", columns, rows)
 
 
 def write_report(evidence: Evidence, folder: Path) -> None:

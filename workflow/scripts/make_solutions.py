@@ -6,21 +6,21 @@ from artifact.outputs import OUTPUTS
 from artifact.records import Evidence
 from artifact.solutions import Best, best_by_case
 from artifact.study import Case
-from artifact.table import Column, Table
+from artifact.table import ReportColumn, ReportTable
 
 COLUMNS = (
-    Column("instance", "Instance", text=True),
-    Column("status", "Status", text=True),
-    Column("vehicles", "Vehicles", "Best solution"),
-    Column("cost", "Cost", "Best solution"),
-    Column("vehicles_bound", "Vehicles", "Best bound"),
-    Column("cost_bound", "Cost", "Best bound"),
-    Column("gap", "Gap"),
-    Column("record", "The solution's record", text=True),
+    ReportColumn("instance", "Instance", text=True),
+    ReportColumn("status", "Status", text=True),
+    ReportColumn("vehicles", "Vehicles", "Best solution"),
+    ReportColumn("cost", "Cost", "Best solution"),
+    ReportColumn("vehicles_bound", "Vehicles", "Best bound"),
+    ReportColumn("cost_bound", "Cost", "Best bound"),
+    ReportColumn("gap", "Gap"),
+    ReportColumn("record", "The solution's record", text=True),
 )
 
 
-def build(evidence: Evidence) -> Table:
+def build(evidence: Evidence) -> ReportTable:
     experiments = OUTPUTS["solutions"].experiments
     own = (o for o in evidence.outcomes() if not o.run.optimum_from)  # the others borrow theirs
     cases = best_by_case(o for o in own if o.run.experiment in experiments)
@@ -31,7 +31,7 @@ def build(evidence: Evidence) -> Table:
         "bound's number of vehicles, and a gap is given only once that number is reached.",
     ]
     rows = [instance_row(case, best) for case, best in cases.items()]
-    return Table(evidence.study.name, "Best solutions and bounds", COLUMNS, rows, notes)
+    return ReportTable(evidence.study.name, "Best solutions and bounds", COLUMNS, rows, notes)
 
 
 def instance_row(case: Case, best: Best) -> dict[str, str]:

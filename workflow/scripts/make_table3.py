@@ -5,8 +5,8 @@ from statistics import geometric_mean
 
 from artifact import cells, published
 from artifact.building import make
-from artifact.records import Evidence, Outcome
-from artifact.table import Column, Table
+from artifact.records import Evidence, RunOutcome
+from artifact.table import ReportColumn, ReportTable
 
 TIMES = {"DFC": "seconds", "DFC-threads": "seconds_threads", "hybrid": "seconds_hybrid"}
 NODES = {"DFC": "nodes", "DFC-threads": "nodes_threads"}
@@ -19,7 +19,7 @@ PAPER = {
 }
 
 
-def build(evidence: Evidence) -> Table:
+def build(evidence: Evidence) -> ReportTable:
     cases = evidence.by_case("table3")
     hard = [runs for runs in cases.values() if "DFC-threads" in runs]
     others = [runs for runs in cases.values() if "DFC-threads" not in runs]
@@ -32,17 +32,17 @@ def build(evidence: Evidence) -> Table:
     )
     threads = "several threads" if not used else "1 thread" if used == "1" else f"{used} threads"
     columns = [
-        Column("instance", "Instance", text=True),
-        Column("nodes", "DFC", "Nodes, 1 thread"),
-        Column("nodes_paper", "paper", "Nodes, 1 thread"),
-        Column("nodes_threads", f"DFC, {threads}", "Nodes, multi-thread"),
-        Column("nodes_threads_paper", "paper, 8 threads", "Nodes, multi-thread"),
-        Column("seconds", "DFC", "Time (s), 1 thread"),
-        Column("seconds_hybrid", "hybrid", "Time (s), 1 thread"),
-        Column("seconds_paper", "paper", "Time (s), 1 thread"),
-        Column("seconds_bpc_paper", "BPC (published)", "Time (s), 1 thread"),
-        Column("seconds_threads", f"DFC, {threads}", "Time (s), multi-thread"),
-        Column("seconds_threads_paper", "paper, 8 threads", "Time (s), multi-thread"),
+        ReportColumn("instance", "Instance", text=True),
+        ReportColumn("nodes", "DFC", "Nodes, 1 thread"),
+        ReportColumn("nodes_paper", "paper", "Nodes, 1 thread"),
+        ReportColumn("nodes_threads", f"DFC, {threads}", "Nodes, multi-thread"),
+        ReportColumn("nodes_threads_paper", "paper, 8 threads", "Nodes, multi-thread"),
+        ReportColumn("seconds", "DFC", "Time (s), 1 thread"),
+        ReportColumn("seconds_hybrid", "hybrid", "Time (s), 1 thread"),
+        ReportColumn("seconds_paper", "paper", "Time (s), 1 thread"),
+        ReportColumn("seconds_bpc_paper", "BPC (published)", "Time (s), 1 thread"),
+        ReportColumn("seconds_threads", f"DFC, {threads}", "Time (s), multi-thread"),
+        ReportColumn("seconds_threads_paper", "paper, 8 threads", "Time (s), multi-thread"),
     ]
     notes = [
         "Nodes are the MIP solver's branch-and-bound nodes, summed over the DDD iterations.",
@@ -52,10 +52,12 @@ def build(evidence: Evidence) -> Table:
         *cells.conditions(evidence.outcomes("table3")),
         *cells.unsolved_names([outcome for runs in others for outcome in runs.values()]),
     ]
-    return Table(evidence.study.name, "Table 3. The hard PDPTW instances", columns, rows, notes)
+    return ReportTable(
+        evidence.study.name, "Table 3. The hard PDPTW instances", columns, rows, notes
+    )
 
 
-def instance_row(runs: dict[str, Outcome]) -> dict[str, str]:
+def instance_row(runs: dict[str, RunOutcome]) -> dict[str, str]:
     row = {"instance": next(iter(runs.values())).case.title}
     row |= {key: cells.solve_time(runs.get(label)) for label, key in TIMES.items()}
     for label, key in NODES.items():
@@ -68,12 +70,12 @@ def instance_row(runs: dict[str, Outcome]) -> dict[str, str]:
     return row
 
 
-def paper_row(runs: dict[str, Outcome]) -> published.Row | None:
+def paper_row(runs: dict[str, RunOutcome]) -> published.Row | None:
     case = next(iter(runs.values())).case
     return published.table3().get(case.name) if case.source == "ropke" else None
 
 
-def geometric_mean_row(hard: Sequence[dict[str, Outcome]]) -> dict[str, str]:
+def geometric_mean_row(hard: Sequence[dict[str, RunOutcome]]) -> dict[str, str]:
     row = {"instance": "Geometric mean"}
     above = [instance_row(runs) for runs in hard]
     for key in PAPER:
@@ -88,7 +90,7 @@ def geometric_mean_row(hard: Sequence[dict[str, Outcome]]) -> dict[str, str]:
     return row
 
 
-def others_row(others: Sequence[dict[str, Outcome]]) -> dict[str, str]:
+def others_row(others: Sequence[dict[str, RunOutcome]]) -> dict[str, str]:
     row = {"instance": f"Other {len(others)}, mean"}
     for label, outcomes in cells.by_label(o for runs in others for o in runs.values()).items():
         if label in TIMES:

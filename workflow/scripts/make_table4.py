@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from artifact import cells, networks, published
 from artifact.building import make
-from artifact.records import Evidence, Outcome
-from artifact.table import MARKED, Column, Table
+from artifact.records import Evidence, RunOutcome
+from artifact.table import MARKED, ReportColumn, ReportTable
 
 # Key, heading, the record's statistic, digits.
 MEANS = (
@@ -16,27 +16,27 @@ MEANS = (
 )
 
 
-def build(evidence: Evidence) -> Table:
-    sizes: dict[str, list[dict[str, Outcome]]] = {}
+def build(evidence: Evidence) -> ReportTable:
+    sizes: dict[str, list[dict[str, RunOutcome]]] = {}
     for case, runs in evidence.by_case("table4").items():
         size = case.name.split("-")[0] if case.source == "tddrp" else case.title
         sizes.setdefault(size, []).append(runs)
-    columns = [Column("n", "n", text=True), Column("measured", "Measured")]
+    columns = [ReportColumn("n", "n", text=True), ReportColumn("measured", "Measured")]
     for key, group, statistic, _ in MEANS:
-        columns.append(Column(key, "DFC", group, mark=networks.mark(statistic)))
-        columns.append(Column(f"{key}_paper", "paper", group))
+        columns.append(ReportColumn(key, "DFC", group, mark=networks.mark(statistic)))
+        columns.append(ReportColumn(f"{key}_paper", "paper", group))
     columns += [
-        Column("cg_seconds", "DFC", "CG (s)"),
-        Column("cg_seconds_paper", "paper", "CG (s)"),
+        ReportColumn("cg_seconds", "DFC", "CG (s)"),
+        ReportColumn("cg_seconds_paper", "paper", "CG (s)"),
     ]
     for key, group in (("seconds", "Solve (s)"), ("optimal", "Optimal")):
         columns += [
-            Column(key, "DFC", group),
-            Column(f"{key}_hybrid", "hybrid", group),
-            Column(f"{key}_paper", "paper", group),
-            Column(f"{key}_bpc_paper", "BPC", group),
+            ReportColumn(key, "DFC", group),
+            ReportColumn(f"{key}_hybrid", "hybrid", group),
+            ReportColumn(f"{key}_paper", "paper", group),
+            ReportColumn(f"{key}_bpc_paper", "BPC", group),
         ]
-    columns.append(Column("closed_at_root", "DFC", "At root"))
+    columns.append(ReportColumn("closed_at_root", "DFC", "At root"))
     notes = [
         "Gap, Nodes, |W| and |V| are means over the instances that Measured counts. As in the "
         "paper, times are means over the instances that were solved, which Optimal counts.",
@@ -54,10 +54,10 @@ def build(evidence: Evidence) -> Table:
         *networks.unfinished_names(evidence, "table4"),
     ]
     rows = [size_row(size, cases) for size, cases in sizes.items()]
-    return Table(evidence.study.name, "Table 4. The TDDRP by size", columns, rows, notes)
+    return ReportTable(evidence.study.name, "Table 4. The TDDRP by size", columns, rows, notes)
 
 
-def size_row(size: str, cases: Sequence[dict[str, Outcome]]) -> dict[str, str]:
+def size_row(size: str, cases: Sequence[dict[str, RunOutcome]]) -> dict[str, str]:
     outcomes = [outcome for runs in cases for outcome in runs.values()]
     groups = cells.by_label(outcomes)
     row = {"n": size}

@@ -2,9 +2,9 @@
 
 from artifact import cells, networks, published
 from artifact.building import make
-from artifact.records import Evidence, Outcome, fastest_dfc
+from artifact.records import Evidence, RunOutcome, fastest_dfc
 from artifact.study import Case
-from artifact.table import MARKED, Column, Table
+from artifact.table import MARKED, ReportColumn, ReportTable
 
 # Key, heading, the record's statistic, digits.
 STATISTICS = (
@@ -17,16 +17,19 @@ STATISTICS = (
 )
 
 
-def build(evidence: Evidence) -> Table:
-    columns = [Column("instance", "Instance", text=True), Column("capacity", "Q")]
+def build(evidence: Evidence) -> ReportTable:
+    columns = [ReportColumn("instance", "Instance", text=True), ReportColumn("capacity", "Q")]
     pairs = [("cut_rounds", "Cut Sep.", ""), ("cg_seconds", "CG (s)", "")]
     pairs += [(key, group, networks.mark(statistic)) for key, group, statistic, _ in STATISTICS]
     for key, group, mark in pairs:
-        columns += [Column(key, "DFC", group, mark=mark), Column(f"{key}_paper", "paper", group)]
+        columns += [
+            ReportColumn(key, "DFC", group, mark=mark),
+            ReportColumn(f"{key}_paper", "paper", group),
+        ]
     columns += [
-        Column("seconds", "DFC", "Solve (s)"),
-        Column("seconds_hybrid", "hybrid", "Solve (s)"),
-        Column("seconds_paper", "paper", "Solve (s)"),
+        ReportColumn("seconds", "DFC", "Solve (s)"),
+        ReportColumn("seconds_hybrid", "hybrid", "Solve (s)"),
+        ReportColumn("seconds_paper", "paper", "Solve (s)"),
     ]
     outcomes = [o for o in evidence.outcomes("table5") if "stop_after" not in o.run.settings]
     outcomes = [outcome for outcome in outcomes if outcome.run.label != "enumeration"]
@@ -44,10 +47,12 @@ def build(evidence: Evidence) -> Table:
         *cells.conditions(outcomes),
     ]
     rows = [instance_row(case, runs) for case, runs in evidence.by_case("table5").items()]
-    return Table(evidence.study.name, "Table 5. The hard TDDRP instances", columns, rows, notes)
+    return ReportTable(
+        evidence.study.name, "Table 5. The hard TDDRP instances", columns, rows, notes
+    )
 
 
-def instance_row(case: Case, runs: dict[str, Outcome]) -> dict[str, str]:
+def instance_row(case: Case, runs: dict[str, RunOutcome]) -> dict[str, str]:
     row = {"instance": case.title, "seconds_hybrid": cells.solve_time(runs.get("hybrid"))}
     if case.source == "tddrp":
         row["instance"], _, row["capacity"] = case.name.partition("-q")

@@ -4,7 +4,7 @@ from artifact import cells
 from artifact.building import make
 from artifact.records import Evidence
 from artifact.solutions import best_of
-from artifact.table import Column, Table
+from artifact.table import ReportColumn, ReportTable
 
 LABELS = {"hybrid": "hybrid", "DFC": "DFC", "enumeration": "Route enumeration"}
 # Key, heading, digits.
@@ -15,17 +15,17 @@ NETWORK = (
 )
 
 
-def build(evidence: Evidence) -> Table:
+def build(evidence: Evidence) -> ReportTable:
     columns = [
-        Column("instance", "Instance", text=True),
-        Column("customers", "n"),
-        Column("cost", "Best cost"),
+        ReportColumn("instance", "Instance", text=True),
+        ReportColumn("customers", "n"),
+        ReportColumn("cost", "Best cost"),
     ]
     for label, group in LABELS.items():
         if not evidence.outcomes("vrptw", label):
             continue
         headings = [("root_gap", "Root gap"), *(n[:2] for n in NETWORK), ("seconds", "Time (s)")]
-        columns += [Column(f"{key}_{label}", heading, group) for key, heading in headings]
+        columns += [ReportColumn(f"{key}_{label}", heading, group) for key, heading in headings]
     rows = []
     for case, runs in evidence.by_case("vrptw").items():
         best = best_of(runs.values())
@@ -49,7 +49,7 @@ def build(evidence: Evidence) -> Table:
         "the root; where Nodes is below 1, it branched instead.",
         *cells.conditions(evidence.outcomes("vrptw")),
     ]
-    return Table(evidence.study.name, "The VRPTW by instance", columns, rows, notes)
+    return ReportTable(evidence.study.name, "The VRPTW by instance", columns, rows, notes)
 
 
 if __name__ == "__main__":

@@ -5,29 +5,29 @@ from collections.abc import Mapping, Sequence
 
 from artifact import cells
 from artifact.building import make
-from artifact.records import Evidence, Outcome
-from artifact.table import Column, Table
+from artifact.records import Evidence, RunOutcome
+from artifact.table import ReportColumn, ReportTable
 
 CLEARLY = 2  # a run is clearly faster by this factor and by a second, or by being alone to finish
 COLUMNS = (
-    Column("group", "Class", text=True),
-    Column("customers", "n"),
-    Column("optimal_hybrid", "hybrid", "Optimal"),
-    Column("optimal_DFC", "DFC", "Optimal"),
-    Column("optimal_enumeration", "enumeration", "Optimal"),
-    Column("both", "instances", "Solved by hybrid and enumeration"),
-    Column("seconds_hybrid", "hybrid (s)", "Solved by hybrid and enumeration"),
-    Column("seconds_enumeration", "enumeration (s)", "Solved by hybrid and enumeration"),
-    Column("ahead_hybrid", "hybrid", "Clearly faster, hybrid or enumeration"),
-    Column("ahead_enumeration", "enumeration", "Clearly faster, hybrid or enumeration"),
-    Column("fragments_help", "DFC", "Clearly faster, DFC or enumeration"),
-    Column("fragments_hurt", "enumeration", "Clearly faster, DFC or enumeration"),
+    ReportColumn("group", "Class", text=True),
+    ReportColumn("customers", "n"),
+    ReportColumn("optimal_hybrid", "hybrid", "Optimal"),
+    ReportColumn("optimal_DFC", "DFC", "Optimal"),
+    ReportColumn("optimal_enumeration", "enumeration", "Optimal"),
+    ReportColumn("both", "instances", "Solved by hybrid and enumeration"),
+    ReportColumn("seconds_hybrid", "hybrid (s)", "Solved by hybrid and enumeration"),
+    ReportColumn("seconds_enumeration", "enumeration (s)", "Solved by hybrid and enumeration"),
+    ReportColumn("ahead_hybrid", "hybrid", "Clearly faster, hybrid or enumeration"),
+    ReportColumn("ahead_enumeration", "enumeration", "Clearly faster, hybrid or enumeration"),
+    ReportColumn("fragments_help", "DFC", "Clearly faster, DFC or enumeration"),
+    ReportColumn("fragments_hurt", "enumeration", "Clearly faster, DFC or enumeration"),
 )
 
-Runs = Mapping[str, Outcome]  # of one instance, by label
+Runs = Mapping[str, RunOutcome]  # of one instance, by label
 
 
-def build(evidence: Evidence) -> Table:
+def build(evidence: Evidence) -> ReportTable:
     groups: dict[tuple[str, int | None], list[Runs]] = {}
     for case, runs in evidence.by_case("vrptw").items():
         if "hybrid" in runs and "enumeration" in runs:
@@ -45,10 +45,10 @@ def build(evidence: Evidence) -> Table:
         *cells.conditions(evidence.outcomes("vrptw")),
     ]
     rows.append(group_row("All", None, everything))
-    return Table(evidence.study.name, "The VRPTW: where fragments help", COLUMNS, rows, notes)
+    return ReportTable(evidence.study.name, "The VRPTW: where fragments help", COLUMNS, rows, notes)
 
 
-def ahead(first: Outcome, second: Outcome) -> bool:
+def ahead(first: RunOutcome, second: RunOutcome) -> bool:
     slower = max(CLEARLY * first.seconds, first.seconds + 1)
     return first.solved and second.ran and second.seconds > slower
 

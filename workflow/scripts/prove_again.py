@@ -13,9 +13,9 @@ import fragvrp
 from artifact.checking import record_faults
 from artifact.command import StudyError, run_script
 from artifact.instances import obtain
-from artifact.records import Outcome, read_record
+from artifact.records import RunOutcome, read_record
 from artifact.solutions import bound_value, exceeds, solution_value
-from artifact.study import BASELINE, Run, load_saved_study
+from artifact.study import BASELINE, PlannedRun, load_saved_study
 from fragvrp.result import Result
 
 
@@ -26,7 +26,7 @@ def main() -> None:
     arguments = parser.parse_args()
     record, run = read_record(arguments.record), find_run(arguments.record)
     settings = {**run.settings, "threads": record.provenance.get("threads") or 1}
-    settings["time_limit"] = arguments.time_limit or 2 * Outcome(run, record).time_limit
+    settings["time_limit"] = arguments.time_limit or 2 * RunOutcome(run, record).time_limit
     settings |= {"memory_limit": None, "stop_after": None}
     with tempfile.TemporaryDirectory() as scratch:
         file = obtain(run.case, Path(scratch))
@@ -48,7 +48,7 @@ def main() -> None:
     print("Proven again: the record agrees.")
 
 
-def find_run(record: Path) -> Run:
+def find_run(record: Path) -> PlannedRun:
     parts = record.resolve().parts
     if len(parts) > 4 and parts[-4] == "records":
         for run in load_saved_study(Path(*parts[:-4])).runs:

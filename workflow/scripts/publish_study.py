@@ -15,8 +15,8 @@ from artifact.instances import obtain
 from artifact.outputs import outputs_of
 from artifact.paths import REPRODUCED, RESULTS
 from artifact.plan import is_again, select
-from artifact.records import Evidence, Outcome
-from artifact.study import Run, Study, load_study
+from artifact.records import Evidence, RunOutcome
+from artifact.study import PlannedRun, Study, load_study
 from fragvrp.io.files import write_atomically
 from fragvrp.result import Result
 from make_report import write_report
@@ -54,8 +54,8 @@ def publish(config: Mapping[str, Any]) -> None:
 
 
 def new_records(
-    study: Study, earlier: Mapping[Run, Result], config: Mapping[str, Any]
-) -> dict[Run, Result]:
+    study: Study, earlier: Mapping[PlannedRun, Result], config: Mapping[str, Any]
+) -> dict[PlannedRun, Result]:
     """A published record gives way only on request, or to a run that had more time."""
     finished = Archive(RESULTS / study.name)
     new = {}
@@ -72,8 +72,8 @@ def new_records(
     return new
 
 
-def supersedes(run: Run, result: Result, published: Result) -> bool:
-    longer = Outcome(run, result).time_limit > Outcome(run, published).time_limit
+def supersedes(run: PlannedRun, result: Result, published: Result) -> bool:
+    longer = RunOutcome(run, result).time_limit > RunOutcome(run, published).time_limit
     return any(setting_faults(run, published)) or (longer and not settles(run, published))
 
 

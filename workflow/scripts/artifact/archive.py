@@ -6,18 +6,18 @@ from pathlib import Path
 
 from artifact.checking import setting_faults
 from artifact.instances import sha256
-from artifact.records import Evidence, Outcome, read_record
-from artifact.study import Run, Study
+from artifact.records import Evidence, RunOutcome, read_record
+from artifact.study import PlannedRun, Study
 from fragvrp.io.files import write_atomically
 from fragvrp.result import Result
 
 
-def settles(run: Run, result: Result) -> bool:
+def settles(run: PlannedRun, result: Result) -> bool:
     """Would making the run again add nothing to this record?"""
     if any(setting_faults(run, result)):
         return False
-    made = Outcome(run, result)
-    return made.finished or made.time_limit >= Outcome(run, None).time_limit
+    made = RunOutcome(run, result)
+    return made.finished or made.time_limit >= RunOutcome(run, None).time_limit
 
 
 @dataclass(frozen=True)
@@ -28,7 +28,7 @@ class Archive:
     def checksum_file(self) -> Path:
         return self.folder / "SHA256SUMS"
 
-    def record(self, run: Run) -> Result | None:
+    def record(self, run: PlannedRun) -> Result | None:
         path = self.folder / run.record
         return read_record(path) if path.is_file() else None
 

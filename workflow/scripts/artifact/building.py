@@ -6,19 +6,19 @@ from collections.abc import Callable
 from pathlib import Path
 
 from artifact.command import run_script
-from artifact.outputs import OUTPUTS, Output
+from artifact.outputs import OUTPUTS, StudyOutput
 from artifact.records import Evidence
-from artifact.table import Table
+from artifact.table import ReportTable
 from fragvrp.io.files import write_atomically
 
 
-def build(output: Output, evidence: Evidence) -> Table:
+def build(output: StudyOutput, evidence: Evidence) -> ReportTable:
     """The output as a table. For a figure, that is its caption and the numbers that it draws."""
-    table: Table = importlib.import_module(f"make_{output.name}").build(evidence)
+    table: ReportTable = importlib.import_module(f"make_{output.name}").build(evidence)
     return table
 
 
-def write(output: Output, table: Table, folder: Path) -> None:
+def write(output: StudyOutput, table: ReportTable, folder: Path) -> None:
     for path in output.files(folder):
         if path.suffix not in (".pdf", ".png"):
             write_atomically(path, table.render(path.suffix))

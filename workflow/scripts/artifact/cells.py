@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Sequence
 from statistics import fmean
 
-from artifact.records import Outcome
+from artifact.records import RunOutcome
 
 UNSOLVED = "unsolved"
 NOT_RUN = "not run"
@@ -23,25 +23,25 @@ def mean(values: Iterable[float | None]) -> float | None:
     return fmean(known) if known else None
 
 
-def if_solved(outcome: Outcome | None, cell: str) -> str:
+def if_solved(outcome: RunOutcome | None, cell: str) -> str:
     """The cell of a solved run. Empty if the study has no such run."""
     if outcome is None:
         return ""
     return cell if outcome.solved else UNSOLVED if outcome.ran else NOT_RUN
 
 
-def solve_time(outcome: Outcome | None) -> str:
+def solve_time(outcome: RunOutcome | None) -> str:
     return "" if outcome is None else if_solved(outcome, seconds(outcome.seconds))
 
 
-def mean_time(outcomes: Sequence[Outcome]) -> str:
+def mean_time(outcomes: Sequence[RunOutcome]) -> str:
     """The mean over the solved runs. Show `solved_count` beside it."""
     if not any(outcome.solved for outcome in outcomes):
         return solve_time(max(outcomes, key=lambda outcome: outcome.ran, default=None))
     return seconds(mean(outcome.seconds for outcome in outcomes if outcome.solved))
 
 
-def solved_count(outcomes: Sequence[Outcome]) -> str:
+def solved_count(outcomes: Sequence[RunOutcome]) -> str:
     missing = sum(not outcome.ran for outcome in outcomes)
     if missing == len(outcomes):
         return NOT_RUN if outcomes else ""
@@ -54,20 +54,20 @@ def listing(values: Iterable[object]) -> str:
     return ", ".join(dict.fromkeys(str(value) for value in values if value is not None))
 
 
-def time_limits(outcomes: Sequence[Outcome]) -> str:
+def time_limits(outcomes: Sequence[RunOutcome]) -> str:
     """Those of the runs made or, while there are none, those planned."""
     limits = sorted({o.time_limit for o in [o for o in outcomes if o.ran] or outcomes})
     return " or ".join("none" if math.isinf(limit) else f"{limit:g} s" for limit in limits)
 
 
-def by_label(outcomes: Iterable[Outcome]) -> dict[str, list[Outcome]]:
-    groups: dict[str, list[Outcome]] = {}
+def by_label(outcomes: Iterable[RunOutcome]) -> dict[str, list[RunOutcome]]:
+    groups: dict[str, list[RunOutcome]] = {}
     for outcome in outcomes:
         groups.setdefault(outcome.run.label, []).append(outcome)
     return groups
 
 
-def conditions(outcomes: Sequence[Outcome]) -> list[str]:
+def conditions(outcomes: Sequence[RunOutcome]) -> list[str]:
     """Notes on how the runs were made, and on those that are missing."""
     limits = [f"{label} {time_limits(runs)}" for label, runs in by_label(outcomes).items()]
     notes = [f"Time limits: {'; '.join(limits)}."]
@@ -80,7 +80,7 @@ def conditions(outcomes: Sequence[Outcome]) -> list[str]:
     return notes
 
 
-def unsolved_names(outcomes: Sequence[Outcome]) -> list[str]:
+def unsolved_names(outcomes: Sequence[RunOutcome]) -> list[str]:
     """Notes that name the runs which the means leave out."""
     notes = []
     for label, runs in by_label(outcomes).items():

@@ -7,9 +7,9 @@ from pathlib import Path
 
 import fragvrp
 from artifact.instances import catalogue, require_checksum, sha256
-from artifact.records import Outcome
+from artifact.records import RunOutcome
 from artifact.solutions import best_by_case, bound_value, exceeds, solution_value
-from artifact.study import BASELINE, Case, Run
+from artifact.study import BASELINE, Case, PlannedRun
 from fragvrp.errors import RuleViolation
 from fragvrp.problems.common.instance import Instance
 from fragvrp.result import Result
@@ -18,7 +18,7 @@ from fragvrp.result import Result
 FREE_SETTINGS = ("time_limit", "memory_limit")
 
 
-def record_faults(run: Run, result: Result, file: Path) -> Iterator[str]:
+def record_faults(run: PlannedRun, result: Result, file: Path) -> Iterator[str]:
     """Is this a finished record of the run, with a feasible solution that costs what it says?"""
     instance = _read(run.case, file)
     if (result.instance, result.problem) != (instance.name, instance.problem):
@@ -35,7 +35,7 @@ def record_faults(run: Run, result: Result, file: Path) -> Iterator[str]:
     yield from _solution_faults(result, instance)
 
 
-def setting_faults(run: Run, result: Result) -> Iterator[str]:
+def setting_faults(run: PlannedRun, result: Result) -> Iterator[str]:
     for name, planned in run.settings.items():
         if name in FREE_SETTINGS or planned in ("auto", "all"):
             continue
@@ -48,9 +48,9 @@ def setting_faults(run: Run, result: Result) -> Iterator[str]:
             yield f"settings.{name} is {used}, but the study has {planned}"
 
 
-def contradictions(results: Mapping[Run, Result]) -> Iterator[str]:
+def contradictions(results: Mapping[PlannedRun, Result]) -> Iterator[str]:
     """A bound above a checked solution of the same instance is a false proof."""
-    for case, best in best_by_case(Outcome(*pair) for pair in results.items()).items():
+    for case, best in best_by_case(RunOutcome(*pair) for pair in results.items()).items():
         if best.solution_from is None or best.solution is None:
             continue
         for run, result in results.items():

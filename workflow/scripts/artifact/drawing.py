@@ -7,13 +7,15 @@ from pathlib import Path
 import matplotlib
 from matplotlib.figure import Figure
 
-from artifact.table import Table
+from artifact.table import ReportTable
 from fragvrp.io.files import write_atomically
 
 WIDTH = 7.0  # inches
 
 
-def save(draw: Callable[[Figure, Table], None], table: Table, paths: Iterable[Path]) -> None:
+def save(
+    draw: Callable[[Figure, ReportTable], None], table: ReportTable, paths: Iterable[Path]
+) -> None:
     with matplotlib.rc_context():
         matplotlib.rcdefaults()
         matplotlib.rc("font", size=8.5, family="serif")

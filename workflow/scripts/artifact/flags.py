@@ -5,7 +5,7 @@ We solve both forms of an instance, and see which optimum lies nearer the one th
 
 from dataclasses import dataclass
 
-from artifact.implied import Range, implied_optima
+from artifact.implied import OptimumRange, implied_optima
 from artifact.records import Evidence
 from artifact.solutions import Best, best_by_case
 from artifact.study import Case
@@ -14,9 +14,9 @@ NAMES = [f"45-centre-random-{index}-q100" for index in (1, 2, 3)]
 
 
 @dataclass(frozen=True)
-class Reading:
+class FlagReading:
     name: str
-    implied: Range
+    implied: OptimumRange
     all_eligible: Best
     flags_kept: Best
 
@@ -27,11 +27,11 @@ class Reading:
         return True if eligible[1] < kept[0] else False if kept[1] < eligible[0] else None
 
 
-def readings(evidence: Evidence) -> list[Reading]:
+def readings(evidence: Evidence) -> list[FlagReading]:
     best = best_by_case(evidence.outcomes("table5") + evidence.outcomes("flags"))
     implied = implied_optima()
     found = []
     for name in NAMES:
         forms = (best.get(Case("tddrp", name + ending), Best()) for ending in ("", "-flags"))
-        found.append(Reading(name, implied[name], *forms))
+        found.append(FlagReading(name, implied[name], *forms))
     return found

@@ -15,7 +15,7 @@ ROUNDING = 0.0005  # the paper prints gaps to three decimals
 
 
 @dataclass(frozen=True)
-class Range:
+class OptimumRange:
     low: float
     high: float
 
@@ -36,7 +36,7 @@ def psi(name: str) -> float:
     return published.value("hard_psi_clustered" if "-cluster-" in name else "hard_psi")
 
 
-def implied_optima() -> dict[str, Range]:
+def implied_optima() -> dict[str, OptimumRange]:
     """By name. Where IGap is under half the median, the guess is taken to be a known solution."""
     gaps = {
         name: (float(row["initial_gap"]), float(row["final_gap"]))
@@ -44,7 +44,7 @@ def implied_optima() -> dict[str, Range]:
     }
     usual = median(first for first, _ in gaps.values())
     return {
-        name: Range(
+        name: OptimumRange(
             psi(name) / (first + ROUNDING) * (1 + final - ROUNDING),
             psi(name) / (first - ROUNDING) * (1 + final + ROUNDING),
         )

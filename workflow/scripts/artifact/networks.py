@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from artifact.records import Evidence, Outcome, fastest_dfc
+from artifact.records import Evidence, RunOutcome, fastest_dfc
 from artifact.solutions import best_of, exceeds, solution_value
 from artifact.study import Case
 
@@ -19,7 +19,7 @@ MARKS_NOTE = (
 class Measurement:
     """DFC's own run if it is solved, and otherwise the run that was given the optimum."""
 
-    outcome: Outcome
+    outcome: RunOutcome
 
     @property
     def from_network(self) -> bool:
@@ -34,13 +34,13 @@ def mark(statistic: str) -> str:
     return "‡" if statistic in GROWN_BY_DDD else "†"
 
 
-def measure(runs: Mapping[str, Outcome]) -> Measurement | None:
+def measure(runs: Mapping[str, RunOutcome]) -> Measurement | None:
     """From one instance's outcomes, by label."""
     own = fastest_dfc(runs)
     return Measurement(own) if own is not None and own.solved else last_network(runs)
 
 
-def last_network(runs: Mapping[str, Outcome]) -> Measurement | None:
+def last_network(runs: Mapping[str, RunOutcome]) -> Measurement | None:
     """It counts only if the records prove that the solution it was given is optimal."""
     best = best_of(runs.values())
     for outcome in runs.values():

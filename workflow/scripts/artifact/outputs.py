@@ -11,7 +11,7 @@ FIGURE_FORMATS = ("pdf", "png", "csv")  # the CSV holds the numbers that are dra
 
 
 @dataclass(frozen=True)
-class Output:
+class StudyOutput:
     """The script make_NAME.py builds it. A study has it if it has one of the experiments."""
 
     name: str
@@ -36,24 +36,24 @@ class Output:
 OUTPUTS = {
     output.name: output
     for output in (
-        Output("table3", ("table3",)),
-        Output("table4", ("table4",)),
-        Output("table5", ("table5",)),
-        Output("figure1", PAPER, needs_records=False),
-        Output("figure2", ("figures",)),
-        Output("figure3", ("figures",)),
-        Output("claims", PAPER),
-        Output("readings", ("table5", "flags")),
-        Output("flags", ("table5", "flags")),
-        Output("vrptw_summary", ("vrptw",)),
-        Output("vrptw", ("vrptw",)),
-        Output("solutions", ("table3", "figures", "table4", "table5", "vrptw")),
-        Output("benchmark", ("benchmark",)),
+        StudyOutput("table3", ("table3",)),
+        StudyOutput("table4", ("table4",)),
+        StudyOutput("table5", ("table5",)),
+        StudyOutput("figure1", PAPER, needs_records=False),
+        StudyOutput("figure2", ("figures",)),
+        StudyOutput("figure3", ("figures",)),
+        StudyOutput("claims", PAPER),
+        StudyOutput("readings", ("table5", "flags")),
+        StudyOutput("flags", ("table5", "flags")),
+        StudyOutput("vrptw_summary", ("vrptw",)),
+        StudyOutput("vrptw", ("vrptw",)),
+        StudyOutput("solutions", ("table3", "figures", "table4", "table5", "vrptw")),
+        StudyOutput("benchmark", ("benchmark",)),
     )
 }
 
 
-def outputs_of(study: Study) -> list[Output]:
+def outputs_of(study: Study) -> list[StudyOutput]:
     return [
         output
         for output in OUTPUTS.values()

@@ -20,7 +20,7 @@ from artifact.instances import sha256
 from artifact.machine import MOST_THREADS, cores_present, usable_memory
 from artifact.outputs import OUTPUTS
 from artifact.paths import REPRODUCED, RESULTS, ROOT
-from artifact.study import BASELINE, Case, Run, Study
+from artifact.study import BASELINE, Case, PlannedRun, Study
 from fragvrp.settings import Settings
 
 OVERRIDES = ("time_limit", "memory_limit", "solver")
@@ -55,7 +55,7 @@ def is_again(config: Mapping[str, Any]) -> bool:
     return is_true(config.get("again"))
 
 
-def select(study: Study, config: Mapping[str, Any]) -> list[Run]:
+def select(study: Study, config: Mapping[str, Any]) -> list[PlannedRun]:
     """The runs that pass the filters `only`, `variant` and `instances`."""
     runs = list(study.runs)
     for key in FILTERS:
@@ -74,7 +74,7 @@ def select(study: Study, config: Mapping[str, Any]) -> list[Run]:
     return runs
 
 
-def _passes(run: Run, key: str, word: str) -> bool:
+def _passes(run: PlannedRun, key: str, word: str) -> bool:
     if key == "only":
         return run.experiment == word or (
             word not in ("table5", "flags")
@@ -130,7 +130,7 @@ class Job:
 
 
 @dataclass(frozen=True)
-class Plan:
+class JobPlan:
     study: Study
     config: Mapping[str, Any]
     cores: int | None  # what `--cores` allows; None on a cluster
@@ -143,7 +143,7 @@ class Plan:
         return self.folder / "stages" / instance / f"{stage}-{key}.npz"
 
     @cached_property
-    def records(self) -> dict[Run, Path]:
+    def records(self) -> dict[PlannedRun, Path]:
         """Where each record comes from. A run that is filtered out and unpublished has none."""
         selected = set(select(self.study, self.config))
         needed = selected | {run.optimum_run for run in selected}
@@ -190,7 +190,7 @@ class Plan:
         alone = self.study.document.get("one_at_a_time")
         return cores_present() if alone else min(int(settings["threads"]), cores_present())
 
-    def _kept(self, run: Run, users: Mapping[Path, int]) -> list[Path]:
+    def _kept(self, run: PlannedRun, users: Mapping[Path, int]) -> list[Path]:
         """The run's stages that are jobs of their own. Its last job does the others."""
         staged = is_true(self.config.get("staged", self.study.document.get("staged", True)))
         if staged or run.optimum_from:

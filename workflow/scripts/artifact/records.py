@@ -10,15 +10,15 @@ from pathlib import Path
 from typing import Any
 
 from artifact.command import StudyError
-from artifact.study import Case, Run, Study, load_saved_study
+from artifact.study import Case, PlannedRun, Study, load_saved_study
 from fragvrp.result import Result
 
 
 @dataclass(frozen=True)
-class Outcome:
+class RunOutcome:
     """A run of the study. Without a result it has not been run."""
 
-    run: Run
+    run: PlannedRun
     result: Result | None
 
     @property
@@ -82,18 +82,18 @@ class Outcome:
 @dataclass(frozen=True)
 class Evidence:
     study: Study
-    results: Mapping[Run, Result]
+    results: Mapping[PlannedRun, Result]
 
-    def outcomes(self, experiment: str | None = None, label: str | None = None) -> list[Outcome]:
+    def outcomes(self, experiment: str | None = None, label: str | None = None) -> list[RunOutcome]:
         return [
-            Outcome(run, self.results.get(run))
+            RunOutcome(run, self.results.get(run))
             for run in self.study.runs
             if experiment in (None, run.experiment) and label in (None, run.label)
         ]
 
-    def by_case(self, experiment: str) -> dict[Case, dict[str, Outcome]]:
+    def by_case(self, experiment: str) -> dict[Case, dict[str, RunOutcome]]:
         """Each instance's outcomes, by label."""
-        cases: dict[Case, dict[str, Outcome]] = {}
+        cases: dict[Case, dict[str, RunOutcome]] = {}
         for outcome in self.outcomes(experiment):
             cases.setdefault(outcome.case, {})[outcome.run.label] = outcome
         return cases
@@ -117,7 +117,7 @@ def read_record(path: Path) -> Result:
         raise StudyError(f"{path}: {cause}. Restore this record, or delete it.") from None
 
 
-def fastest_dfc(runs: Mapping[str, Outcome]) -> Outcome | None:
+def fastest_dfc(runs: Mapping[str, RunOutcome]) -> RunOutcome | None:
     """Table 5's protocol: the fastest of the runs labelled DFC, DFC-0, DFC-1 and so on."""
     tries = [outcome for label, outcome in runs.items() if label.split("-")[0] == "DFC"]
     return min(tries, key=lambda outcome: (outcome.seconds, not outcome.ran), default=None)

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from artifact.records import Outcome
+from artifact.records import RunOutcome
 from artifact.study import Case
 from fragvrp.result import Result
 
@@ -43,9 +43,9 @@ class Best:
     """The best solution and the best bound among an instance's runs."""
 
     solution: Value | None = None
-    solution_from: Outcome | None = None
+    solution_from: RunOutcome | None = None
     bound: Value = (0, 0.0)
-    bound_from: Outcome | None = None
+    bound_from: RunOutcome | None = None
 
     @property
     def proven(self) -> bool:
@@ -59,7 +59,7 @@ class Best:
         return max(0.0, self.solution[1] / self.bound[1] - 1)
 
 
-def best_of(outcomes: Iterable[Outcome]) -> Best:
+def best_of(outcomes: Iterable[RunOutcome]) -> Best:
     best = Best()
     for outcome in sorted(outcomes, key=lambda outcome: outcome.seconds):
         if outcome.result is None:
@@ -72,8 +72,8 @@ def best_of(outcomes: Iterable[Outcome]) -> Best:
     return best
 
 
-def best_by_case(outcomes: Iterable[Outcome]) -> dict[Case, Best]:
-    cases: dict[Case, list[Outcome]] = {}
+def best_by_case(outcomes: Iterable[RunOutcome]) -> dict[Case, Best]:
+    cases: dict[Case, list[RunOutcome]] = {}
     for outcome in outcomes:
         cases.setdefault(outcome.case, []).append(outcome)
     return {case: best_of(runs) for case, runs in cases.items()}

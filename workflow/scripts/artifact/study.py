@@ -61,7 +61,7 @@ class Case:
 
 
 @dataclass(frozen=True)
-class Run:
+class PlannedRun:
     experiment: str
     label: str
     case: Case
@@ -74,9 +74,13 @@ class Run:
         return self.optimum_from is not None or "stop_after" in self.settings
 
     @property
-    def optimum_run(self) -> "Run | None":
+    def optimum_run(self) -> "PlannedRun | None":
         """Equal to the study's run whose optimum this one is given."""
-        return Run(self.experiment, self.optimum_from, self.case, {}) if self.optimum_from else None
+        return (
+            PlannedRun(self.experiment, self.optimum_from, self.case, {})
+            if self.optimum_from
+            else None
+        )
 
     @property
     def variant(self) -> str:
@@ -92,7 +96,7 @@ class Run:
 class Study:
     name: str
     document: Mapping[str, Any]  # the file's contents
-    runs: tuple[Run, ...]
+    runs: tuple[PlannedRun, ...]
 
     @property
     def title(self) -> str:
@@ -167,8 +171,8 @@ def _read(path: Path) -> Any:
         raise StudyError(f"cannot read {path}: {error}") from None
 
 
-def _spell_out(document: Mapping[str, Any], path: Path) -> tuple[Run, ...]:
-    runs: dict[Path, Run] = {}
+def _spell_out(document: Mapping[str, Any], path: Path) -> tuple[PlannedRun, ...]:
+    runs: dict[Path, PlannedRun] = {}
     for experiment, batches in document["experiments"].items():
         for batch in batches:
             shared = document.get("settings", {}) | batch.get("settings", {})
@@ -176,7 +180,7 @@ def _spell_out(document: Mapping[str, Any], path: Path) -> tuple[Run, ...]:
                 for label, own in batch["runs"].items():
                     settings = _with_published(shared | own, case, path)
                     optimum_from = settings.pop("optimum_from", None)
-                    run = Run(experiment, label, case, settings, optimum_from)
+                    run = PlannedRun(experiment, label, case, settings, optimum_from)
                     if run.record in runs:
                         raise StudyError(
                             f"{path}: {experiment} has {label} on {case.title} twice. Remove one."
@@ -188,7 +192,7 @@ def _spell_out(document: Mapping[str, Any], path: Path) -> tuple[Run, ...]:
     return tuple(runs.values())
 
 
-def _check_optimum_from(run: Run, source: Run | None, path: Path) -> None:
+def _check_optimum_from(run: PlannedRun, source: PlannedRun | None, path: Path) -> None:
     place = f"{path}: in {run.experiment}, {run.label} on {run.case.title}"
     if run.variant in ("hybrid", BASELINE) or "stop_after" in run.settings:
         raise StudyError(

@@ -27,7 +27,7 @@ MARKED = "from_network"  # a row's key; CSV has it as a column, so that its numb
 
 
 @dataclass(frozen=True)
-class Column:
+class ReportColumn:
     key: str  # its name in the CSV file
     heading: str
     group: str = ""  # a heading above, shared with its neighbours
@@ -36,10 +36,10 @@ class Column:
 
 
 @dataclass(frozen=True)
-class Table:
+class ReportTable:
     study: str
     title: str
-    columns: Sequence[Column]
+    columns: Sequence[ReportColumn]
     rows: Sequence[Mapping[str, str]]  # by key; a cell that does not apply is left out
     notes: Sequence[str] = ()
 
@@ -54,7 +54,7 @@ class Table:
         return [(name, len(list(span))) for name, span in groupby(groups)] if any(groups) else []
 
     def cells(self, escape: Callable[[str], str] = str) -> list[list[str]]:
-        def cell(row: Mapping[str, str], column: Column) -> str:
+        def cell(row: Mapping[str, str], column: ReportColumn) -> str:
             text = row.get(column.key)
             return text + column.mark * (MARKED in row) if text else EMPTY
 
@@ -64,14 +64,14 @@ class Table:
         return {".csv": as_csv, ".md": as_markdown, ".tex": as_latex}[suffix](self)
 
 
-def as_csv(table: Table) -> str:
-    def cell(column: Column, text: str) -> str:
+def as_csv(table: ReportTable) -> str:
+    def cell(column: ReportColumn, text: str) -> str:
         """A spreadsheet would run a name that starts like a formula."""
         return f"'{text}" if column.text and text.startswith(tuple("=+-@\t\r")) else text
 
     columns = [*table.columns]
     if any(column.mark for column in columns):
-        columns.append(Column(MARKED, MARKED))
+        columns.append(ReportColumn(MARKED, MARKED))
     out = io.StringIO()
     writer = csv.writer(out, lineterminator="\n")
     writer.writerow([*(column.key for column in columns), "study"])
@@ -80,7 +80,7 @@ def as_csv(table: Table) -> str:
     return out.getvalue()
 
 
-def as_markdown(table: Table) -> str:
+def as_markdown(table: ReportTable) -> str:
     def escape(text: str) -> str:
         return re.sub(r"([\\`*_\[\]<>|&$~#])", r"\\\1", text).replace("\n", " ")
 
@@ -91,7 +91,7 @@ def as_markdown(table: Table) -> str:
     return "\n".join([f"**{escape(table.caption)}**", "", *lines, "", *notes]).rstrip() + "\n"
 
 
-def as_latex(table: Table) -> str:
+def as_latex(table: ReportTable) -> str:
     def escape(text: str) -> str:
         return "".join(LATEX.get(character, character) for character in text)
 

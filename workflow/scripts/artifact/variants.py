@@ -1,11 +1,11 @@
 """The runs of Table 2's six variants, which Figures 2 and 3 and many claims compare."""
 
-from artifact.records import Evidence, Outcome
+from artifact.records import Evidence, RunOutcome
 
 VARIANTS = ("B", "D", "BF", "DF", "BFC", "DFC")
 
 
-def open_at_root(evidence: Evidence) -> list[dict[str, Outcome]]:
+def open_at_root(evidence: Evidence) -> list[dict[str, RunOutcome]]:
     """Each instance's outcomes, unless column generation closed it or was never run on it."""
     return [
         runs
@@ -15,7 +15,7 @@ def open_at_root(evidence: Evidence) -> list[dict[str, Outcome]]:
     ]
 
 
-def has_final_network(outcome: Outcome) -> bool:
+def has_final_network(outcome: RunOutcome) -> bool:
     """DDD and a second phase add to a network until the proof. B has neither."""
     built = outcome.statistic("resourced_nodes") is not None
     return built and (outcome.solved or outcome.run.variant == "B")

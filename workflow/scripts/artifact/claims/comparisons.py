@@ -6,7 +6,7 @@ from statistics import fmean, geometric_mean, median, pstdev
 from typing import NamedTuple
 
 from artifact.claims.verdict import NO_RECORDS, Finding, all_of, made, unless_covered
-from artifact.records import Evidence, Outcome
+from artifact.records import Evidence, RunOutcome
 from artifact.variants import has_final_network, open_at_root
 
 Pairs = tuple[tuple[str, str], ...]
@@ -33,15 +33,15 @@ RULES = (
 )
 
 
-class Summary(NamedTuple):
+class SizeSummary(NamedTuple):
     name: str
     of: Callable[[list[float]], float]
     digits: int
 
 
-MEDIAN = Summary("median", median, 0)
-MEAN = Summary("mean", fmean, 1)
-SPREAD = Summary("deviation", lambda sizes: pstdev(math.log10(1 + size) for size in sizes), 2)
+MEDIAN = SizeSummary("median", median, 0)
+MEAN = SizeSummary("mean", fmean, 1)
+SPREAD = SizeSummary("deviation", lambda sizes: pstdev(math.log10(1 + size) for size in sizes), 2)
 
 
 def unless_all_run(evidence: Evidence, pair: tuple[str, str]) -> str:
@@ -61,7 +61,7 @@ def judged(ours: str, agrees: bool | None, pair: tuple[str, str], evidence: Evid
 
 
 def compare_networks(
-    statistic: str, pair: tuple[str, str], summary: Summary, evidence: Evidence
+    statistic: str, pair: tuple[str, str], summary: SizeSummary, evidence: Evidence
 ) -> Finding:
     """Is the first variant's summary the smaller, on the open instances where both are final?"""
     runs = [
@@ -87,12 +87,12 @@ def compare_networks(
 
 
 def smaller(
-    statistic: str, pairs: Pairs, evidence: Evidence, *, summary: Summary = MEDIAN
+    statistic: str, pairs: Pairs, evidence: Evidence, *, summary: SizeSummary = MEDIAN
 ) -> Finding:
     return all_of([compare_networks(statistic, pair, summary, evidence) for pair in pairs])
 
 
-def shifted_mean(outcomes: list[Outcome]) -> float:
+def shifted_mean(outcomes: list[RunOutcome]) -> float:
     """A run that memory stopped, and that had no time limit, counts as a week."""
     times = (min(outcome.seconds, outcome.time_limit, 7 * 86400) for outcome in outcomes)
     return geometric_mean(time + SHIFT for time in times) - SHIFT

@@ -27,7 +27,7 @@ from artifact.claims.verdict import (
     papers_cases,
     unless_covered,
 )
-from artifact.records import Evidence, Outcome
+from artifact.records import Evidence, RunOutcome
 from artifact.solutions import TOLERANCE, Best, best_by_case
 from artifact.study import Case
 from artifact.variants import VARIANTS
@@ -118,7 +118,7 @@ def beats_bpc(evidence: Evidence) -> Finding:
     return Finding(ours, None, "too many of the eight are not run, or stopped before BPC's time")
 
 
-def mean_is_small(outcomes: list[Outcome], doubt: str) -> Finding:
+def mean_is_small(outcomes: list[RunOutcome], doubt: str) -> Finding:
     """An unsolved run took at least its limit, which may refute the claim but cannot confirm it."""
     if not (ran := [outcome for outcome in outcomes if outcome.result]):
         return NO_RECORDS

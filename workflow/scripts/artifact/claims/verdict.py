@@ -5,18 +5,18 @@ from dataclasses import dataclass, replace
 from functools import cache
 
 from artifact import cells
-from artifact.records import Evidence, Outcome
+from artifact.records import Evidence, RunOutcome
 from artifact.study import Case, load_study
-from artifact.table import Column
+from artifact.table import ReportColumn
 
 HOLDS, FAILS, OPEN = "holds", "does not hold", "not decided"
 NOT_COVERED = "the runs made do not cover the paper's instances"
 COLUMNS = (
-    Column("claim", "Claim", text=True),
-    Column("paper", "Paper", text=True),
-    Column("ours", "Ours", text=True),
-    Column("verdict", "Verdict", text=True),
-    Column("reason", "Why not decided", text=True),
+    ReportColumn("claim", "Claim", text=True),
+    ReportColumn("paper", "Paper", text=True),
+    ReportColumn("ours", "Ours", text=True),
+    ReportColumn("verdict", "Verdict", text=True),
+    ReportColumn("reason", "Why not decided", text=True),
 )
 
 
@@ -74,7 +74,7 @@ def papers_cases(experiment: str) -> frozenset[Case]:
     return frozenset(run.case for run in load_study("paper").runs if run.experiment == experiment)
 
 
-def made(outcomes: Iterable[Outcome]) -> set[Case]:
+def made(outcomes: Iterable[RunOutcome]) -> set[Case]:
     return {outcome.case for outcome in outcomes if outcome.ran}
 
 
@@ -95,7 +95,7 @@ def all_of(findings: Sequence[Finding]) -> Finding:
     return Finding(ours, None if None in sides else False not in sides, doubts)
 
 
-def solves(outcomes: Sequence[Outcome], experiment: str, count: int, limit: float) -> Finding:
+def solves(outcomes: Sequence[RunOutcome], experiment: str, count: int, limit: float) -> Finding:
     """Are `count` solved within `limit`? A run stopped earlier than that refutes nothing."""
     if not made(outcomes):
         return NO_RECORDS
