@@ -140,7 +140,7 @@ def test_a_stopped_run_writes_its_record_and_its_plot(solver, tmp_path, reason, 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
 def test_a_signal_after_the_solve_does_not_lose_the_record(solver, monkeypatch, number):
-    monkeypatch.setattr(cli.command, "summary", lambda _: signal.raise_signal(number) or "")
+    monkeypatch.setattr(cli.job, "summary", lambda *_: signal.raise_signal(number) or "")
     assert run("solve", TOY, "--output", "a.json") == 130
     assert Result.read("a.json").status == "optimal"
 

@@ -10,7 +10,6 @@ from saved_forms import FORMATS, SAMPLES, content, sample, saved
 
 import fragvrp
 from fragvrp.cli import main
-from fragvrp.io.solution_files import Solution
 from fragvrp.model.limits import MAX_FILE_BYTES, MAX_LINE_LENGTH, MAX_LINES, MAX_LOCATIONS
 
 # The format, the text to replace, its replacement, the line to blame, and the cause.
@@ -144,7 +143,10 @@ def test_no_edit_to_a_file_raises_anything_but_an_input_error(tmp_path, which, e
     path = saved(tmp_path, text)
     message = str(path)
     try:
-        (fragvrp.read if which < len(FORMATS) else Solution.read)(path)
+        if which < len(FORMATS):
+            fragvrp.read(path)
+        else:
+            fragvrp.read_solution(path, fragvrp.read(SAMPLES / "tddrp.txt"))
     except fragvrp.InputError as error:
         message = str(error)
     assert message.startswith(str(path))

@@ -12,7 +12,7 @@ from saved_forms import ANY_FILE, ANY_TABLE, TOY, saved
 import fragvrp
 from fragvrp import InputError, Result, Route
 from fragvrp.io.files import atomic_path, write_atomically
-from fragvrp.io.solution_files import Solution, write_vrplib_solution
+from fragvrp.io.solution_files import SolutionFile, write_vrplib_solution
 
 RECORD = {
     "format": 1,
@@ -101,13 +101,13 @@ def test_route_lines_are_read_however_they_were_saved(tmp_path, form):
         text = (ANY_FILE | ANY_TABLE)[form](BEST_KNOWN + "Cost 190.24\n")
     else:
         text = "Route 1: 1.0 4.0\nRoute 2: 2.0 3.0 5.0 6.0\nCost: 190.24"
-    solution = Solution.read(saved(tmp_path, text))
-    assert (solution.routes(fragvrp.read(TOY)), solution.stated_cost) == (ROUTES, 190.24)
+    solution = SolutionFile.read(saved(tmp_path, text), fragvrp.read(TOY))
+    assert (solution.routes, solution.stated_cost) == (ROUTES, 190.24)
 
 
 def test_route_lines_may_show_their_depots_or_be_empty(tmp_path):
     path = saved(tmp_path, "Routes: 2\nRoute #1: 0 1 4 0\nRoute #2:\nRoute #3: 2 3 5 6\n")
-    assert Solution.read(path).routes(fragvrp.read(TOY)) == ROUTES
+    assert fragvrp.read_solution(path, fragvrp.read(TOY)) == ROUTES
 
 
 @pytest.mark.parametrize(
@@ -121,7 +121,7 @@ def test_route_lines_may_show_their_depots_or_be_empty(tmp_path):
 )
 def test_damaged_route_lines_are_refused(tmp_path, text, cause):
     with pytest.raises(InputError, match=cause):
-        Solution.read(saved(tmp_path, text))
+        SolutionFile.read(saved(tmp_path, text), fragvrp.read(TOY))
 
 
 @pytest.mark.parametrize(("routes", "cost"), [(ROUTES, 190.24), ((), 0)])
@@ -129,7 +129,7 @@ def test_our_vrplib_solution_is_read_by_the_vrplib_package_and_by_us(tmp_path, r
     write_vrplib_solution(tmp_path / "a.sol", routes, cost)
     visits = [list(route.stops[1:-1]) for route in routes]
     assert vrplib.read_solution(tmp_path / "a.sol") == {"routes": visits, "cost": cost}
-    assert Solution.read(tmp_path / "a.sol").routes(fragvrp.read(TOY)) == routes
+    assert fragvrp.read_solution(tmp_path / "a.sol", fragvrp.read(TOY)) == routes
 
 
 def test_a_write_that_fails_leaves_the_old_file_and_no_draft(tmp_path):

@@ -1,20 +1,24 @@
-"""A picture of a solution. Matplotlib is optional, so it is imported only here and on demand."""
+"""Pictures of a result. Matplotlib is optional, so it is imported only on demand."""
 
 from __future__ import annotations
 
 import warnings
+from collections.abc import Callable
+from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from fragvrp.errors import InputError
+from fragvrp.io.charts import draw_history, draw_timeline, timeline_rows
 from fragvrp.io.display import counted, figure, printable
 from fragvrp.io.files import AnyPath, atomic_path
 from fragvrp.io.record import Result
-from fragvrp.problems import PROBLEMS
+from fragvrp.problems import PROBLEMS, schedule
 from fragvrp.problems.common.instance import Instance
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 PICTURES = ("png", "pdf", "svg", "eps", "jpg", "jpeg")
@@ -30,23 +34,57 @@ def require_plottable(path: AnyPath) -> str:
     return kind
 
 
+def plot_routes(instance: Instance, result: Result, path: AnyPath) -> None:
+    """Save a map of the routes, and of any flights."""
+    _save(path, lambda: draw(instance, result))
+
+
+def plot_timeline(instance: Instance, result: Result, path: AnyPath) -> None:
+    """Save a picture of when each vehicle travels, waits and serves."""
+    _save(path, lambda: timeline(instance, result))
+
+
+def plot_history(result: Result, path: AnyPath) -> None:
+    """Save a picture of the best cost and the lower bound over the run's time."""
+    _save(path, lambda: history(result))
+
+
 def draw(instance: Instance, result: Result) -> Figure:
+    plot = PROBLEMS[instance.problem].plot
+    return _picture(instance.name, result, (7, 7), partial(plot, instance, result.routes or ()))
+
+
+def timeline(instance: Instance, result: Result) -> Figure:
+    routes = schedule(instance, result.routes) if result.routes else ()
+    size = 11, min(1.8 + 1.05 * timeline_rows(routes), 60)
+    return _picture(
+        instance.name, result, size, partial(draw_timeline, routes, instance.clock_times)
+    )
+
+
+def history(result: Result) -> Figure:
+    return _picture(result.instance, result, (7, 4.5), partial(draw_history, result))
+
+
+def _picture(
+    name: str, result: Result, inches: tuple[float, float], fill: Callable[[Axes], None]
+) -> Figure:
     from matplotlib.figure import Figure
 
-    picture = Figure(figsize=(7, 7), layout="constrained")
+    picture = Figure(figsize=inches, layout="constrained")
     axes = picture.add_subplot()
-    PROBLEMS[instance.problem].plot(instance, result.routes or (), axes)
+    fill(axes)
     outcome = "no solution"
     if result.routes is not None:
         outcome = f"{counted(len(result.routes), 'vehicle')}, cost {figure(result.cost)}"
-    axes.set_title(f"{printable(instance.name)}: {outcome} ({result.status})", parse_math=False)
-    picture.legend(loc="outside lower center", ncols=5, frameon=False, fontsize=9)
+    axes.set_title(f"{printable(name)}: {outcome} ({result.status})", parse_math=False)
+    if axes.get_legend_handles_labels()[0]:
+        picture.legend(loc="outside lower center", ncols=5, frameon=False, fontsize=9)
     return picture
 
 
-def plot(instance: Instance, result: Result, path: AnyPath) -> None:
-    """Save a picture of the routes, and of any flights."""
+def _save(path: AnyPath, picture: Callable[[], Figure]) -> None:
     kind = require_plottable(path)
     with atomic_path(path) as draft, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        draw(instance, result).savefig(draft, format=kind, dpi=150)
+        picture().savefig(draft, format=kind, dpi=150)

@@ -7,8 +7,10 @@ import unicodedata
 from collections import Counter
 from collections.abc import Sequence
 
+from fragvrp.errors import InputError
 from fragvrp.io.sheets.numbers import spelled
 from fragvrp.io.sheets.sheet import Cell, text_of
+from fragvrp.problems.common.instance import Instance
 
 _WHOLE = re.compile(r"([0-9]{1,15})(?:[.,]0{1,2})?")
 
@@ -23,7 +25,7 @@ def whole_number(label: str) -> int | None:
 
 def _loosely(label: str) -> str:
     """The same for spellings of an id that differ in case, spacing or leading zeros."""
-    text = " ".join(spelled(label).split()).removeprefix("'")
+    text = " ".join(spelled(label).split())
     return text if (number := whole_number(text)) is None else str(number)
 
 
@@ -39,10 +41,22 @@ class NameIndex:
 
     def find(self, cell: Cell) -> int | None:
         label = label_of(cell)
-        return self._exact[label] if label in self._exact else self._alike.get(_loosely(label))
+        for spelling in (label, label.removeprefix("'")):  # a CSV of ours marks text in that way
+            if spelling in self._exact:
+                return self._exact[spelling]
+        return self._alike.get(_loosely(label))
 
-    def is_exact(self, cell: Cell) -> bool:
-        return label_of(cell) in self._exact
+
+class IdIndex:
+    """Turns the user's own ids into the numbers that an instance's routes use."""
+
+    def __init__(self, instance: Instance) -> None:
+        self._ids, self._names = instance.ids, NameIndex(instance.names)
+
+    def require(self, cell: Cell) -> int:
+        if (vertex := self._names.find(cell)) is None:
+            raise InputError(f"the instance has no id {label_of(cell)!r:.40}")
+        return self._ids[vertex]
 
 
 def numbered(labels: Sequence[str]) -> list[int]:

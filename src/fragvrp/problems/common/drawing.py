@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 # Okabe and Ito's colours, which stay distinct for colour-blind readers.
-_COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#555555")
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#555555")
 _MOST_LABELS = 130
 
 
@@ -89,7 +89,7 @@ class Map:
 
     def path(self, stops: Sequence[int], route: int, label: str, style: str = "-") -> None:
         """Draw a path in its route's colour, with an arrowhead on each leg that has room."""
-        colour = _COLOURS[route % len(_COLOURS)]
+        colour = COLOURS[route % len(COLOURS)]
         points = self.points[[self.vertex_of[stop] for stop in stops]]
         self.axes.plot(*points.T, linestyle=style, color=colour, linewidth=1.2)
         if label not in self._paths:

@@ -1,0 +1,91 @@
+"""Write the tutorials' instances: `python generators/tutorials.py instances`. All are made up."""
+
+from __future__ import annotations
+
+import csv
+import sys
+from collections.abc import Iterable, Sequence
+from itertools import product
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse.csgraph import shortest_path
+
+Floats = NDArray[np.float64]
+
+BLOCKS, BLOCK_KM = 25, 0.5  # the town is a square grid of streets
+RIVER, BRIDGES = 14, (4, 18)  # the river runs north, east of this street, under these two
+STREETS = ("Mill", "Park", "Harbour", "Station", "Abbey", "Market", "Elm", "Quarry")
+SHOPS = ("Cafe", "Deli", "Hotel", "School", "Kiosk")
+
+
+def town(rng: np.random.Generator) -> tuple[Floats, Floats]:
+    """The kilometres and the minutes between all crossings. Some streets are one-way."""
+    length, time = np.zeros((2, BLOCKS**2, BLOCKS**2))
+    for x, y, (east, north) in product(range(BLOCKS), range(BLOCKS), ((1, 0), (0, 1))):
+        if max(x + east, y + north) == BLOCKS or (east and x == RIVER and y not in BRIDGES):
+            continue
+        ends = [x * BLOCKS + y, (x + east) * BLOCKS + y + north]
+        street, kilometres = y if east else x, BLOCK_KM * rng.uniform(1, 1.2)
+        for origin, target in [ends] if street % 4 == 1 else [ends, ends[::-1]]:
+            length[origin, target] = kilometres
+            time[origin, target] = 60 * kilometres / (40 if street % 6 == 0 else 20)
+    return shortest_path(length), shortest_path(time)
+
+
+def bakery(folder: Path) -> None:
+    rng = np.random.default_rng(7)
+    kilometres, minutes = town(rng)
+    names = ["Bakery", *(f"{street} {shop}" for street, shop in product(STREETS, SHOPS))]
+    depot = 10 * BLOCKS + 12
+    others = np.delete(np.arange(BLOCKS**2), depot)
+    crossings = [depot, *rng.choice(others, len(names) - 1, replace=False)]
+    orders: list[Sequence[object]] = [
+        ["Deliveries for Tuesday"],
+        ["Name", "Latitude", "Longitude", "Demand", "Ready time", "Due date", "Service (min)"],
+    ]
+    for name, crossing in zip(names, crossings, strict=True):
+        x, y = divmod(crossing, BLOCKS)
+        where = f"{-27.55 + y * BLOCK_KM / 111.2:.5f}", f"{152.95 + x * BLOCK_KM / 98.6:.5f}"
+        opens = 30 * rng.integers(12, 20)
+        window = [f"{t // 60:02}:{t % 60:02}" for t in (opens, opens + rng.choice([60, 90]))]
+        order = [rng.integers(2, 9), *window, rng.choice([5, 10])]
+        orders.append([name, *where, *([0, "05:30", "12:00", 0] if crossing == depot else order)])
+    write(folder / "orders.csv", orders)
+    for name, matrix, digits in (("distances", kilometres, 2), ("durations", minutes, 0)):
+        cells = [[f"{matrix[a, b]:.{digits}f}" for b in crossings] for a in crossings]
+        rows = ([origin, *row] for origin, row in zip(names, cells, strict=True))
+        write(folder / f"{name}.csv", [["", *names], *rows])
+
+
+def solomon(path: Path, seed: int, clusters: int, customers: int = 30) -> None:
+    """Customers lie around so many centres. Each can be served by a vehicle of its own."""
+    rng = np.random.default_rng(seed)
+    centres = rng.uniform(10, 90, (clusters, 2))
+    rows = [[0, 50, 50, 0, 0, 400, 0]]
+    for customer in range(1, customers + 1):
+        x, y = np.rint(centres[customer % clusters] + rng.uniform(-9, 9, 2)).astype(int).tolist()
+        opens = int(rng.integers(0, 230))
+        rows.append([customer, x, y, int(rng.integers(5, 30)), opens, opens + 80, 10])
+    titles = "CUST NO.  XCOORD.  YCOORD.  DEMAND  READY TIME  DUE DATE  SERVICE TIME"
+    table = ["".join(f"{value:>10}" for value in row)[5:] for row in rows]
+    lines = [path.stem, "VEHICLE", "NUMBER  CAPACITY", f"{customers:>6}{120:>10}", "CUSTOMER"]
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_text("\n".join([*lines, titles, *table, ""]))
+
+
+def write(path: Path, rows: Iterable[Sequence[object]]) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with path.open("w", newline="") as file:
+        csv.writer(file, lineterminator="\n").writerows(rows)
+
+
+def main(folder: Path) -> None:
+    bakery(folder / "bakery")
+    for seed, (name, clusters) in enumerate({"clustered": 4, "mixed": 10, "random": 30}.items()):
+        solomon(folder / "small" / f"{name}.txt", seed, clusters)
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]))

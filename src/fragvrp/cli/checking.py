@@ -1,0 +1,104 @@
+"""`fragvrp check`."""
+
+from __future__ import annotations
+
+import argparse
+import math
+import os
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import fragvrp
+from fragvrp.cli.arguments import problem_options
+from fragvrp.cli.memory import memory_for
+from fragvrp.cli.statuses import BROKEN_RULE, DONE
+from fragvrp.cli.streams import complain
+from fragvrp.errors import InputError, RuleViolation
+from fragvrp.io.display import counted, figure, printable
+from fragvrp.io.options import MATRICES
+from fragvrp.io.sheets.workbook import open_file
+from fragvrp.io.solution_files import SolutionFile, provenance_in
+from fragvrp.problems import warnings_for
+from fragvrp.problems.common.instance import Instance
+
+COST_TOLERANCE = 1e-6  # between a stated cost and the routes' own
+
+
+def check(options: argparse.Namespace) -> int:
+    """The instance is read as the record's run read it, unless the options say otherwise."""
+    with memory_for(f"read {options.instance} and {options.solution}"):
+        file = open_file(options.solution)
+        recorded = provenance_in(file)
+        chosen = {
+            name: _recorded(name, recorded, options) if value is None else value
+            for name, value in problem_options(options).items()
+        }
+        instance = fragvrp.read(options.instance, **chosen)
+        solution = SolutionFile.of(file, instance)
+    warnings = list(_changed_matrices(instance, recorded))
+    try:
+        cost = _cost(instance, solution, options.solution)
+    except RuleViolation as violation:
+        complain(f"{options.solution} breaks a rule: {violation}")
+        status, routes = BROKEN_RULE, None
+    else:
+        status, routes = DONE, solution.routes
+        outcome = f"valid: {counted(len(routes), 'vehicle')}, cost {figure(cost)}"
+        how = ", ".join(_choices(instance, chosen))
+        print(printable(f"{outcome} ({how})" if how else outcome))
+    for warning in (*warnings_for(instance, routes), *warnings):
+        print(f"warning: {printable(warning)}")
+    return status
+
+
+def _recorded(name: str, provenance: Mapping[str, Any], options: argparse.Namespace) -> Any:
+    """A matrix may have moved along with the record, or with the instance."""
+    value = provenance.get(name)
+    if name not in MATRICES or not isinstance(value, str):
+        return value
+    beside = [Path(file).parent / Path(value).name for file in (options.solution, options.instance)]
+    for path in (Path(value), *beside):
+        if os.path.isfile(path):
+            return str(path)
+    raise InputError(
+        f"{options.solution}: its run took the {name} from {value}, which is not there: "
+        f"give them with --{name}"
+    )
+
+
+def _changed_matrices(instance: Instance, provenance: Mapping[str, Any]) -> Iterator[str]:
+    for kind in MATRICES:
+        key = f"{kind}_sha256"
+        if provenance.get(key) not in (None, instance.read_with.get(key)):
+            yield f"The file of {kind} differs from the one that the record's run read."
+
+
+def _choices(instance: Instance, chosen: Mapping[str, Any]) -> Iterator[str]:
+    """Every record notes an objective and a vehicle cost, so the usual ones go unsaid."""
+    usual = {"objective": type(instance).objective, "vehicle_cost": 0}
+    for name, value in chosen.items():
+        if value not in (None, usual.get(name)):
+            yield f"{name.replace('_', ' ')} {figure(value) if isinstance(value, float) else value}"
+
+
+def _cost(instance: Instance, solution: SolutionFile, path: str) -> float:
+    """The routes' cost, if they keep the rules and bear out what the file states."""
+    routes, record, stated = solution.routes, solution.record, solution.stated_cost
+    cost = fragvrp.check(instance, routes)
+    if record is not None and record.vehicles not in (None, len(routes)):
+        raise RuleViolation(
+            f"it states {record.vehicles} vehicles, but has {counted(len(routes), 'route')}"
+        )
+    if stated is not None and not _agrees(stated, cost):
+        difference = f"it states the cost {figure(stated)}, but its routes cost {figure(cost)}"
+        if record is not None:
+            raise RuleViolation(difference)
+        complain(f"note: {path}: {difference}; it may be rounded another way")
+    return cost
+
+
+def _agrees(stated: float, cost: float) -> bool:
+    """Published costs have two decimals."""
+    rounded = stated == round(cost, 2) and cost >= 1
+    return rounded or math.isclose(stated, cost, rel_tol=COST_TOLERANCE)

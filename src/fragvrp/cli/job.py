@@ -1,0 +1,142 @@
+"""Solving one file: read it, solve it, save the result, and only then talk about it."""
+
+from __future__ import annotations
+
+import threading
+import time
+from collections.abc import Mapping, Sequence
+from contextlib import nullcontext
+from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import Any
+
+import fragvrp
+from fragvrp.cli.memory import memory_for
+from fragvrp.cli.outputs import DATA, PICTURES, Output
+from fragvrp.cli.progress import progress_lines
+from fragvrp.cli.signals import on_signals
+from fragvrp.cli.statuses import BAD_INPUT, DONE, INTERRUPTED
+from fragvrp.cli.streams import complain, unprinted
+from fragvrp.cli.summary import bounds_the_cost, line, route_lines, summary
+from fragvrp.errors import InputError, RuleViolation
+from fragvrp.io.record import Result
+from fragvrp.model.route import Route
+from fragvrp.model.settings import Settings
+from fragvrp.problems import PROBLEMS
+from fragvrp.problems.common.instance import Instance
+
+
+@dataclass
+class Job:
+    """One file to solve and, once it has run, what came of it."""
+
+    path: str
+    files: Mapping[str, str]  # the outputs and the start, by option
+    reading: Mapping[str, Any]  # the keywords of `fragvrp.read`
+    settings: Settings
+    quiet: bool  # no progress
+    brief: bool  # no summary, as a table of all the jobs will follow
+
+    result: Result | None = None
+    cost_bound: float | None = None  # if there is one that applies to the solution
+    errors: list[str] = field(default_factory=list)
+    _signalled: threading.Event = field(default_factory=threading.Event)
+
+    @property
+    def status(self) -> int:
+        interrupted = self.result is not None and self.result.reason == "interrupted"
+        if self._signalled.is_set() or interrupted:
+            return INTERRUPTED
+        return BAD_INPUT if self.errors else DONE
+
+    def run(self) -> None:
+        try:
+            self._run()
+        except InputError as error:
+            self._fail(str(error))
+
+    def _fail(self, message: str) -> None:
+        self.errors.append(message)
+        complain(message)
+
+    def _run(self) -> None:
+        started = time.perf_counter()
+        with memory_for(f"read {self.path}"):
+            instance = fragvrp.read(self.path, **self.reading)
+            start = self._start(instance)
+        if "solution" in self.files and PROBLEMS[instance.problem].has_flights:
+            raise InputError(
+                f"{self.path}: a VRPLIB solution file cannot hold flights: use --output"
+            )
+        # The solver handles signals while it runs. Before and after, one must not lose the record.
+        with on_signals(lambda *_: self._signalled.set()):
+            with memory_for(f"solve {self.path}"):
+                self.result = result = self._solve(instance, start, started)
+            self.cost_bound = result.cost_bound if bounds_the_cost(instance, result) else None
+            saved = self._save(DATA, instance, result)
+            self._report(instance, result, saved)
+        self._tell(self._save(PICTURES, instance, result))
+
+    def _start(self, instance: Instance) -> Sequence[Route] | None:
+        if (path := self.files.get("start")) is None:
+            return None
+        routes = fragvrp.read_solution(path, instance)
+        try:
+            fragvrp.check(instance, routes)
+        except RuleViolation as violation:
+            raise InputError(f"{path}: the start breaks a rule: {violation}") from None
+        return routes
+
+    def _solve(self, instance: Instance, start: Sequence[Route] | None, started: float) -> Result:
+        """Solve in what is left of the time limit once the file is read and the solver loaded."""
+        solve = fragvrp.solve if start is None else partial(fragvrp.solve, start=start)
+        limit = self.settings.time_limit
+        with nullcontext() if self.quiet else progress_lines(started) as progress:
+            if progress and self.brief:
+                progress(self.path)
+            spent = time.perf_counter() - started
+            left = None if limit is None else max(0.0, limit - spent)
+            stop_now = self._signalled.is_set()
+            settings = replace(self.settings, time_limit=0 if stop_now else left)
+            result = solve(instance, settings, progress=progress)
+        return replace(
+            result,
+            reason="interrupted" if stop_now and result.reason == "time limit" else result.reason,
+            seconds=result.seconds + spent,
+            history=tuple(replace(e, seconds=e.seconds + spent) for e in result.history),
+            settings=result.settings | {"time_limit": limit},
+            provenance=result.provenance | dict(instance.read_with),
+        )
+
+    def _save(self, outputs: Sequence[Output], instance: Instance, result: Result) -> list[str]:
+        """Write each file that can be written, and return a line for each."""
+        saved, remarks = [], []
+        for output in outputs:
+            if (path := self.files.get(output.option)) is None:
+                continue
+            if output.needs_routes and result.routes is None:
+                remarks.append(f"{path} was not written, as there is no solution")
+                continue
+            try:
+                output.save(instance, result, path)
+                saved.append(line(output.title, path))
+            except InputError as error:
+                self.errors.append(str(error))
+                remarks.append(str(error))
+        for remark in remarks:
+            complain(remark)
+        return saved
+
+    def _report(self, instance: Instance, result: Result, saved: Sequence[str]) -> None:
+        """The routes are printed unless a file holds them."""
+        if self.errors or not self.brief:
+            print(summary(instance, result), *saved, sep="\n")
+        if self.errors or not saved:
+            for text in route_lines(instance, result):
+                print(text)
+        if not saved and (cause := unprinted()):
+            self._fail(f"cannot print the result ({cause}): use --output")
+
+    def _tell(self, lines: Sequence[str]) -> None:
+        if lines and not self.brief:
+            print(*lines, sep="\n")

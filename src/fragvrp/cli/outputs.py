@@ -1,0 +1,71 @@
+"""The files that `solve` writes for one instance."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+
+from fragvrp.cli.memory import memory_for
+from fragvrp.errors import InputError
+from fragvrp.io.files import require_writable
+from fragvrp.io.plotting import plot_history, plot_routes, plot_timeline, require_plottable
+from fragvrp.io.record import Result
+from fragvrp.io.sheets.schedules import write_schedule
+from fragvrp.io.sheets.writing import require_table_format
+from fragvrp.io.solution_files import write_vrplib_solution
+from fragvrp.problems.common.instance import Instance
+
+
+@dataclass(frozen=True)
+class Output:
+    """One kind of file. `option` names it on the command line, and `title` in the summary."""
+
+    option: str
+    title: str
+    write: Callable[[Instance, Result, str], None]
+    require_format: Callable[[str], object] | None = None
+    needs_routes: bool = False
+
+    def save(self, instance: Instance, result: Result, path: str) -> None:
+        try:
+            with memory_for(f"write {path}"):
+                self.write(instance, result, path)
+        except OSError as error:
+            raise InputError(f"{path}: cannot write it ({error.strerror})") from None
+
+
+def _write_solution(_: Instance, result: Result, path: str) -> None:
+    write_vrplib_solution(path, result.routes or (), result.cost or 0.0)
+
+
+# Any one of these keeps the routes. They are written first, and no signal interrupts them.
+DATA = (
+    Output("output", "record", lambda _, result, path: result.write(path)),
+    Output("solution", "solution", _write_solution, needs_routes=True),
+    Output("schedule", "schedule", write_schedule, require_table_format, needs_routes=True),
+)
+PICTURES = (
+    Output("plot", "plot", plot_routes, require_plottable),
+    Output("timeline", "timeline", plot_timeline, require_plottable, needs_routes=True),
+    Output("history", "history", lambda _, *rest: plot_history(*rest), require_plottable),
+)
+OUTPUTS = {output.option: output for output in (*DATA, *PICTURES)}
+
+
+def require_outputs(files: Iterable[Mapping[str, str]], inputs: Mapping[str, str]) -> None:
+    """Refuse now what could not be written after a long solve, or would overwrite another file.
+
+    `files` has each run's paths by option. `inputs` says what each path that is read holds.
+    """
+    taken = {os.path.realpath(path): content for path, content in inputs.items()}
+    for paths in files:
+        for option, path in paths.items():
+            if (output := OUTPUTS.get(option)) is None:
+                continue
+            require_writable(path)
+            if output.require_format:
+                output.require_format(path)
+            if other := taken.get(real := os.path.realpath(path)):
+                raise InputError(f"{path}: --{option} would overwrite {other}; choose another file")
+            taken[real] = f"--{option}"
