@@ -134,7 +134,7 @@ def test_too_many_vehicles_break_a_rule(problem):
     ],
 )
 def test_a_forbidden_edge_breaks_a_rule_in_its_own_direction(problem, matrix, route, closed):
-    with pytest.raises(RuleViolation, match="route 1: .* from 1 to 2, but that edge is forbidden"):
+    with pytest.raises(RuleViolation, match=r"route 1: .* from 1 to 2, but that edge is forbidden"):
         check(BUILD[problem](**{matrix: [[0, 1, 2], [1, 0, closed], [2, 4, 0]]}), [route])
     assert check(BUILD[problem](**{matrix: [[0, 1, 2], [1, 0, 4], [2, closed, 0]]}), [route]) <= 7
 
@@ -142,7 +142,7 @@ def test_a_forbidden_edge_breaks_a_rule_in_its_own_direction(problem, matrix, ro
 def test_windows_go_by_the_times_and_messages_use_the_users_names_and_clock():
     instance = BUILD["vrptw"](cost=0 * TIMES, earliest=480, latest=[999, 999, 484.5])
     instance.labels, instance.clock_times = ("yard", "mill", "farm", "yard"), True
-    with pytest.raises(RuleViolation, match="reaches farm at 08:05, .* closes at 08:04:30"):
+    with pytest.raises(RuleViolation, match=r"reaches farm at 08:05, .* closes at 08:04:30"):
         check(instance, [[1, 2]])
     cut_off = instance.changed(cost=[[0, 1, math.inf], [1, 0, math.inf], [1, 1, 0]])
     assert PROBLEMS["vrptw"].presolve(cut_off) == (

@@ -125,7 +125,7 @@ def _reader_for(source: Source) -> Reader:
     raise LineError(
         source.last_line,
         "no instance was found up to this last line: the file is cut short, or in none of the "
-        f"known formats ({'; '.join(reader.name for reader in READERS)}; {_ORDERS})",
+        f"known formats ({'; '.join(reader.name for reader in READERS if reader.name)}; {_ORDERS})",
     )
 
 

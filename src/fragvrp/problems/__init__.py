@@ -38,8 +38,15 @@ def warnings_for(instance: Instance, routes: Iterable[AnyRoute] | None) -> list[
 
     The routes, if any, are given as to `check`, and must pass it.
     """
-    given = as_routes(instance, () if routes is None else routes)
-    return [*instance.warnings, *beyond_the_files_fleet(instance, given)]
+    if routes is None:
+        return list(instance.warnings)
+    problem = PROBLEMS[instance.problem]
+    tours = in_vertices(instance, as_routes(instance, routes), flights=problem.has_flights)
+    return [
+        *instance.warnings,
+        *beyond_the_files_fleet(instance, tours),
+        *problem.cautions(instance, tours),
+    ]
 
 
 def schedule(instance: Instance, routes: Iterable[AnyRoute]) -> tuple[RouteSchedule, ...]:

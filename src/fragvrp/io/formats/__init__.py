@@ -1,5 +1,5 @@
 """The formats of instance files."""
 
-from fragvrp.io.formats import pdptw, solomon, tddrp, vrplib
+from fragvrp.io.formats import other_problems, pdptw, solomon, tddrp, vrplib
 
-READERS = (*tddrp.READERS, *pdptw.READERS, solomon.READER, vrplib.READER)
+READERS = (*tddrp.READERS, other_problems.READER, *pdptw.READERS, solomon.READER, vrplib.READER)

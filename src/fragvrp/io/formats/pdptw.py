@@ -2,12 +2,22 @@
 
 from __future__ import annotations
 
+import math
 import warnings
 
 import numpy as np
 
+from fragvrp.io.formats.matrices import row_lines, square
 from fragvrp.io.formats.reader import Reader
-from fragvrp.io.formats.tables import Layout, Table, keywords, located, row_lines, square
+from fragvrp.io.formats.tables import (
+    HeaderAndRows,
+    PlaceRows,
+    fleet_size,
+    keywords,
+    located,
+    stated_number,
+    unread,
+)
 from fragvrp.io.text.lines import Line, LineError
 from fragvrp.io.text.source import Source
 from fragvrp.problems.pdptw.instance import PDPTW
@@ -16,23 +26,21 @@ _ROPKE_HEADER = ("vehicles", "requests", "route time", "capacity", "ride time")
 _ROPKE_COLUMNS = ("id", "x", "y", "service", "load", "earliest", "latest")
 _LI_LIM_HEADER = ("vehicles", "capacity", "speed")
 _LI_LIM_COLUMNS = ("id", "x", "y", "load", "earliest", "latest", "service", "pickup", "delivery")
+_SARTORI_BURIOL_KEYS = ("SIZE", "CAPACITY", "VEHICLES", "ROUTE-TIME")
+_SARTORI_BURIOL_NOTES = ("TYPE", "DISTRIBUTION", "DEPOT", "TIME-WINDOW")  # how it was generated
 
 
 def _is_ropke(source: Source) -> bool:
-    layout = Layout.of(source.lines)
+    layout = HeaderAndRows.of(source.lines)
     return layout.header_width in (4, 5) and layout.row_width in (0, 6, 7, 8)
 
 
 def _read_ropke(source: Source, rounding: str | None) -> PDPTW:
-    header, values, table = Layout.of(source.lines).parts(_ROPKE_HEADER, _ROPKE_COLUMNS)
-    _, requests, route_time, capacity, ride_time = values
-    n = header.whole(requests, "the number of requests")
-    if len(table) != 2 * n + 2:
-        hint = ": a row is missing, or the file is cut short" if len(table) < 2 * n + 2 else ""
-        raise table.lines[-1].error(
-            f"the header's {n} requests need {2 * n + 2} rows (two depots, and a delivery for "
-            f"each pickup), but there are {len(table)}{hint}"
-        )
+    layout = HeaderAndRows.of(source.lines)
+    depots = 2 - len(layout.rest) % 2
+    header, values, table = layout.parts(_ROPKE_HEADER, _ROPKE_COLUMNS, depots)
+    vehicles, count, route_time, capacity, ride_time = values
+    n = _ropke_requests(header.whole(count, "the number of requests"), table)
     last = table.lines[-1]
     table = _in_ropke_order(table)
     closes = [line.fields[-1] for line in (table.lines[0], table.lines[-1])]
@@ -43,6 +51,10 @@ def _read_ropke(source: Source, rounding: str | None) -> PDPTW:
         instance = PDPTW(
             **table.places(), capacity=float(capacity), rounding=rounding, name=source.name
         )
+    instance.file_vehicles = fleet_size(vehicles)
+    instance.file_route_time = float(route_time) if route_time > 0 else math.inf
+    instance.file_ride_time = float(ride_time) if ride_time > 0 else math.inf
+    instance.warnings += unread(source.lines)
     opens, shuts = instance.earliest, instance.latest
     if route_time < shuts[-1] - opens[0] or any(ride_time < shuts[n + 1 : -1] - opens[1 : n + 1]):
         warnings.warn(
@@ -53,13 +65,31 @@ def _read_ropke(source: Source, rounding: str | None) -> PDPTW:
     return instance
 
 
-def _in_ropke_order(table: Table) -> Table:
+def _ropke_requests(count: int, table: PlaceRows) -> int:
+    """The header counts the requests or, in Cordeau's files, the pickups and deliveries.
+
+    Only the latter may lack the end depot. A file of the first kind that is cut in half has as
+    many rows as one of the second, but its loads show that it has lost its deliveries.
+    """
+    if len(table) == 2 * count + 2:
+        return count
+    balanced = 2 * sum(table["load"] < 0) == sum(table["load"] != 0)
+    if count % 2 == 0 and len(table) - count in (1, 2) and balanced:
+        return count // 2
+    hint = ": a row is missing, or the file is cut short" if len(table) < 2 * count + 2 else ""
+    raise table.lines[-1].error(
+        f"the header's {count} requests need {2 * count + 2} rows (two depots, and a delivery for "
+        f"each pickup), but there are {len(table)}{hint}"
+    )
+
+
+def _in_ropke_order(table: PlaceRows) -> PlaceRows:
     """Pairs go by rank of id. Ids that are not 0 to 2n+1 may instead just label ordered rows."""
 
-    def pairs(rows: Table) -> set[tuple[int, int]] | None:
-        n, load, ids = len(rows) // 2 - 1, rows["load"], rows.ids
-        fits = load[0] == load[-1] == 0 and all(load[1 : n + 1] >= 0)
-        if not fits or any(load[1 : n + 1] != -load[n + 1 : -1]):
+    def pairs(rows: PlaceRows) -> set[tuple[int, int]] | None:
+        n, load, ids = (len(rows) - 1) // 2, rows["load"], rows.ids
+        fits = load[0] == 0 and not load[2 * n + 1 :].any() and all(load[1 : n + 1] >= 0)
+        if not fits or any(load[1 : n + 1] != -load[n + 1 : 2 * n + 1]):
             return None
         return {(ids[pickup], ids[pickup + n]) for pickup in range(1, n + 1)}
 
@@ -75,24 +105,27 @@ def _in_ropke_order(table: Table) -> Table:
 
 
 def _is_li_lim(source: Source) -> bool:
-    layout = Layout.of(source.lines)
+    layout = HeaderAndRows.of(source.lines)
     return layout.row_width == 9 or (layout.header_width == 3 and layout.row_width != 7)
 
 
 def _read_li_lim(source: Source, rounding: str | None) -> PDPTW:
-    header, values, table = Layout.of(source.lines).parts(_LI_LIM_HEADER, _LI_LIM_COLUMNS)
-    _, capacity, speed = values
+    header, values, table = HeaderAndRows.of(source.lines).parts(_LI_LIM_HEADER, _LI_LIM_COLUMNS)
+    vehicles, capacity, speed = values
     if speed not in (0, 1):
         raise header.error(f"the speed is {speed:g}, but time equals distance here: set it to 1")
     table = table.by_id()
     table = table.take(_paired(table))
     with located(table.numbers, {"capacity": header.number}):
-        return PDPTW(
+        instance = PDPTW(
             **table.places(), capacity=float(capacity), rounding=rounding, name=source.name
         )
+    instance.file_vehicles = fleet_size(vehicles)
+    instance.warnings += unread(source.lines)
+    return instance
 
 
-def _paired(table: Table) -> list[int]:
+def _paired(table: PlaceRows) -> list[int]:
     """The row of the depot, those of the pickups, and those of their deliveries."""
     ids, pickup_of, delivery_of = table.ids, table["pickup"], table["delivery"]
     row_of: dict[float, int] = {place: row for row, place in enumerate(ids)}
@@ -142,10 +175,10 @@ def _read_sartori_buriol(source: Source, rounding: str | None) -> PDPTW:
     nodes, edges, end = (_find(lines, title) for title in ("NODES", "EDGES", "EOF"))
     if nodes is None or edges is None or edges < nodes:
         raise LineError(source.last_line, "no EDGES follow the NODES: the file may be cut short")
-    header = keywords(lines[:nodes], ("SIZE", "CAPACITY"))
+    header = keywords(lines[:nodes], _SARTORI_BURIOL_KEYS)
     if "CAPACITY" not in header:
         raise lines[nodes].error("a line `CAPACITY: number` must come before NODES")
-    table = Table.of(lines[nodes + 1 : edges], _LI_LIM_COLUMNS)
+    table = PlaceRows.of(lines[nodes + 1 : edges], _LI_LIM_COLUMNS)
     if not table:
         raise lines[nodes].error("NODES has no rows")
     table = table.in_matrix_order(lambda rows: rows["pickup"][0] == rows["delivery"][0] == 0)
@@ -165,7 +198,7 @@ def _read_sartori_buriol(source: Source, rounding: str | None) -> PDPTW:
         "travel": [starts[row] for row in order],
     }
     with located(table.numbers, where):
-        return PDPTW(
+        instance = PDPTW(
             **places,
             coordinates=latitude_longitude[:, ::-1] if latitude_longitude.any() else None,
             travel=travel[np.ix_(order, order)],
@@ -173,6 +206,10 @@ def _read_sartori_buriol(source: Source, rounding: str | None) -> PDPTW:
             rounding=rounding,
             name=source.name,
         )
+    instance.file_vehicles = fleet_size(stated_number(header, "VEHICLES"))
+    instance.file_route_time = stated_number(header, "ROUTE-TIME")
+    instance.warnings += unread(lines[:edges], _SARTORI_BURIOL_KEYS + _SARTORI_BURIOL_NOTES)
+    return instance
 
 
 READERS = (

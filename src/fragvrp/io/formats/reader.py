@@ -11,7 +11,7 @@ from fragvrp.problems.common.instance import Instance
 class Reader:
     """One file format. `read` takes the file and a rounding, or None for the format's own."""
 
-    name: str
+    name: str  # empty for one that only says why it refuses the file
     recognises: Callable[[Source], bool]
     read: Callable[[Source, str | None], Instance]
     by_shape: bool = False  # told by the width of its rows, so tried after those with keywords

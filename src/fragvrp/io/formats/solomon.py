@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 
 from fragvrp.io.formats.reader import Reader
-from fragvrp.io.formats.tables import Layout, Table, located
+from fragvrp.io.formats.tables import HeaderAndRows, PlaceRows, fleet_size, located, unread
 from fragvrp.io.text.lines import Line
 from fragvrp.io.text.source import Source
 from fragvrp.problems.vrptw.instance import VRPTW
@@ -15,7 +15,7 @@ _TITLES = ("CUST", "XCOORD", "YCOORD", "DEMAND", "READY", "DUE", "SERVICE")
 
 
 def _recognises(source: Source) -> bool:
-    layout = Layout.of(source.lines)
+    layout = HeaderAndRows.of(source.lines)
     return layout.row_width == 7 or (layout.header_width == 2 and _titles(source) is not None)
 
 
@@ -28,7 +28,7 @@ def _read(source: Source, rounding: str | None) -> VRPTW:
         found = [at for title in _TITLES if (at := titles.text.upper().find(title)) >= 0]
         if found != sorted(found):
             raise titles.error(f"the columns must come in the order {', '.join(_TITLES)}")
-    layout = Layout.of(source.lines)
+    layout = HeaderAndRows.of(source.lines)
     if layout.header and layout.header.keyword[0] == "CAPACITY":
         header, values, table = replace(layout, header=layout.header.keyword[1]).parts(
             ["capacity"], _COLUMNS
@@ -39,16 +39,19 @@ def _read(source: Source, rounding: str | None) -> VRPTW:
         _refuse_shortened_service(table)
     table = table.by_id()
     with located(table.numbers, {"capacity": header.number}):
-        return VRPTW(
+        instance = VRPTW(
             **table.places(),
             capacity=float(values[-1]),
             rounding=rounding or "dimacs",
             depots=1,
             name=source.name,
         )
+    instance.file_vehicles = fleet_size(values[0]) if len(values) > 1 else None
+    instance.warnings += unread(source.lines, ["CAPACITY"])
+    return instance
 
 
-def _refuse_shortened_service(table: Table) -> None:
+def _refuse_shortened_service(table: PlaceRows) -> None:
     """The format states no count, so a last service time of 9 after many of 90 is the one sign."""
     *others, last = [line.fields[-1] for line in table.lines]
     usual = set(others) - {"0"}

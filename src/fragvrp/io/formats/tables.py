@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -12,7 +13,16 @@ import numpy as np
 from fragvrp.errors import InputError
 from fragvrp.io.text.lines import Line, LineError, is_number
 from fragvrp.model.arrays import Floats
-from fragvrp.problems.common.vertices import BadValue, require_size
+from fragvrp.model.limits import MAX_MAGNITUDE
+from fragvrp.problems.common.vertices import BadValue, require_rows
+
+# Keys that describe a file, and state no rule.
+NOTES = (
+    *("NAME", "COMMENT", "AUTHOR", "DATE", "SOURCE", "VERSION", "LOCATION"),
+    *("OPTIMUM", "OPTIMAL_VALUE", "BEST_KNOWN"),
+)
+_STATEMENT = re.compile(r"(?:([^\W\d][\w -]*?)\s*[:=]|([^\W\d_]+_\w+)\s)\s*(\S.*)")
+_MOST_WARNINGS = 5
 
 
 @contextmanager
@@ -28,7 +38,7 @@ def located(rows: Sequence[int], arguments: Mapping[str, int | Sequence[int]]) -
 
 
 @dataclass(frozen=True)
-class Table:
+class PlaceRows:
     """Rows of numbers that each begin with an id."""
 
     columns: Sequence[str]
@@ -36,7 +46,7 @@ class Table:
     values: Floats
 
     @staticmethod
-    def of(lines: Sequence[Line], columns: Sequence[str]) -> Table:
+    def of(lines: Sequence[Line], columns: Sequence[str], depots: int = 1) -> PlaceRows:
         """Keep the file's order. Column titles may come first, and `EOF` last."""
         titles = set()
         rows: list[Line] = []
@@ -46,7 +56,7 @@ class Table:
             elif line.text not in titles and not (line is lines[-1] and line.keyword[0] == "EOF"):
                 rows.append(line)
         try:
-            require_size(len(rows) - 2)
+            require_rows(len(rows), depots)
         except InputError as error:
             raise rows[-1].error(str(error)) from None
         values = np.array([row.values(columns) for row in rows]).reshape(-1, len(columns))
@@ -55,7 +65,7 @@ class Table:
             if (place := row.whole(value, "an id")) in seen:
                 raise row.error(f"id {place} is repeated; line {seen[place]} has it too")
             seen[place] = row.number
-        return Table(columns, rows, values)
+        return PlaceRows(columns, rows, values)
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -71,13 +81,13 @@ class Table:
     def numbers(self) -> list[int]:
         return [line.number for line in self.lines]
 
-    def take(self, rows: Sequence[int]) -> Table:
-        return Table(self.columns, [self.lines[row] for row in rows], self.values[list(rows)])
+    def take(self, rows: Sequence[int]) -> PlaceRows:
+        return PlaceRows(self.columns, [self.lines[row] for row in rows], self.values[list(rows)])
 
-    def by_id(self) -> Table:
+    def by_id(self) -> PlaceRows:
         return self.take(np.argsort(self.values[:, 0]).tolist())
 
-    def in_matrix_order(self, has_depots_in_place: Callable[[Table], bool]) -> Table:
+    def in_matrix_order(self, has_depots_in_place: Callable[[PlaceRows], bool]) -> PlaceRows:
         """A matrix goes by rank of id. Ids with gaps may instead just label rows in its order."""
         ranked = self.by_id()
         consecutive = ranked.ids[-1] - ranked.ids[0] == len(self) - 1
@@ -102,7 +112,7 @@ class Table:
 
 
 @dataclass(frozen=True)
-class Layout:
+class HeaderAndRows:
     """A file with no keywords to tell it by: titles, a short line of numbers, then wider rows."""
 
     header: Line | None
@@ -111,7 +121,7 @@ class Layout:
     row_width: int  # the commonest among the first rows, so that one damaged row does not mislead
 
     @staticmethod
-    def of(lines: list[Line]) -> Layout:
+    def of(lines: list[Line]) -> HeaderAndRows:
         def numbers(line: Line) -> int:
             return sum(map(is_number, line.text.split(maxsplit=20)))
 
@@ -121,15 +131,17 @@ class Layout:
         above = [i for i in range(first_row) if 2 * numbers(lines[i]) >= len(lines[i].fields) > 1]
         numeric = [i for i in above if lines[i].is_numeric]
         if not above:
-            return Layout(None, lines[first_row:], 0, row_width)
+            return HeaderAndRows(None, lines[first_row:], 0, row_width)
         at = numeric[0] if numeric else above[-1]
-        return Layout(lines[at], lines[at + 1 :], len(lines[at].fields), row_width)
+        return HeaderAndRows(lines[at], lines[at + 1 :], len(lines[at].fields), row_width)
 
-    def parts(self, header: Sequence[str], columns: Sequence[str]) -> tuple[Line, Floats, Table]:
+    def parts(
+        self, header: Sequence[str], columns: Sequence[str], depots: int = 1
+    ) -> tuple[Line, Floats, PlaceRows]:
         if self.header is None:
             raise self.rest[0].error(f"the header ({', '.join(header)}) is missing above this row")
         values = self.header.values(header)
-        table = Table.of(self.rest, columns)
+        table = PlaceRows.of(self.rest, columns, depots)
         if not table:
             raise self.header.error("no row follows the header: the file is cut short")
         return self.header, values, table
@@ -140,30 +152,39 @@ def keywords(lines: Sequence[Line], known: Sequence[str]) -> dict[str, Line]:
     found: dict[str, Line] = {}
     for line in lines:
         key, value = line.keyword
-        if key in found and key not in ("COMMENT", "NAME") and value.text != found[key].text:
+        if key in found and key not in NOTES and value.text != found[key].text:
             raise line.error(f"{key} is repeated; line {found[key].number} has it too")
         if key in known:
             found[key] = value
     return found
 
 
-def square(lines: Sequence[Line], size: int, title: Line) -> Floats:
-    """A full matrix, with one row to a line or wrapped to any fixed width."""
-    rows = [line.values() for line in lines]
-    total = sum(map(len, rows))
-    if total == size * size and (len(rows) != size or all(len(row) == size for row in rows)):
-        return np.concatenate(rows).reshape(size, size)
-    need = f"{size} places need a matrix of {size} by {size}"
-    if rows and (len(rows) == size or len(rows[0]) == size):
-        for line, row in zip(lines, rows, strict=True):
-            if len(row) != size:
-                hint = "; the file may be cut short" if line is lines[-1] else ""
-                raise line.error(f"{need}, but this row has {len(row)} numbers{hint}")
-    hint = "; the file may be cut short" if total < size * size else ""
-    raise [title, *lines][-1].error(f"{need}, but it has {total} numbers in {len(rows)} rows{hint}")
+def stated_number(header: Mapping[str, Line], key: str) -> float:
+    """The value of a key that sets no rule, so that any but a number counts as infinite."""
+    text = header[key].text if key in header else ""
+    return float(text) if is_number(text) and float(text) > 0 else np.inf
 
 
-def row_lines(lines: Sequence[Line], size: int) -> list[int]:
-    """The line on which each row of a full matrix begins."""
-    ends = np.cumsum([len(line.fields) for line in lines])
-    return [lines[i].number for i in np.searchsorted(ends, size * np.arange(size), side="right")]
+def statement(line: Line) -> tuple[str, str] | None:
+    """The key and the value of a line `KEY : value`. Without a colon, KEY needs an underscore."""
+    found = _STATEMENT.fullmatch(line.text[:200])
+    return None if found is None else (found[1] or found[2], found[3])
+
+
+def unread(lines: Sequence[Line], known: Sequence[str] = ()) -> tuple[str, ...]:
+    """A warning for each skipped `KEY : value` line that could state a rule, unlike a title."""
+    warnings = []
+    for line in lines:
+        key, value = statement(line) or ("", "")
+        states = is_number(value) or value.lower() in ("yes", "no", "true", "false") or "_" in key
+        if states and key.upper() not in (*known, *NOTES):
+            warnings.append(
+                f"Line {line.number}, {line.text[:60]!r}, was ignored. If it states a rule, the "
+                "solution may break it."
+            )
+    return tuple(warnings[:_MOST_WARNINGS])
+
+
+def fleet_size(stated: float) -> int | None:
+    """Some files put 0 or a placeholder where the number of vehicles goes."""
+    return int(stated) if 1 <= stated <= MAX_MAGNITUDE and stated == int(stated) else None

@@ -8,11 +8,12 @@ import numpy as np
 
 from fragvrp.errors import InputError
 from fragvrp.io.formats.reader import Reader
-from fragvrp.io.formats.tables import Table, located
+from fragvrp.io.formats.tables import PlaceRows, located
 from fragvrp.io.text.lines import Line, LineError
 from fragvrp.io.text.literal import Entries, Items, holds_dictionary, parse_dictionary
 from fragvrp.io.text.source import Source
 from fragvrp.model.arrays import Floats
+from fragvrp.problems.common.cautions import some
 from fragvrp.problems.tddrp.instance import TDDRP
 
 _COLUMNS = ("id", "x", "y", "earliest", "latest", "weight", "drone_ok")
@@ -24,12 +25,16 @@ _SCALARS = {
     "ct": "truck_rate",
     "cd": "drone_rate",
 }
+_UNUSED = ("f", "truck_speed", "drone_speed", "a", "b")  # the published files hold these too
 
 
 def _read(source: Source, rounding: str | None) -> TDDRP:
     if rounding not in (None, "none"):
         raise InputError("a TDDRP file's times are used as they stand: leave out the rounding")
-    values, lines = _required(parse_dictionary(source.text, _MATRICES))
+    entries = parse_dictionary(source.text, _MATRICES)
+    values, lines = _required(entries)
+    warnings = _ignored(entries)
+    del entries  # each matrix is freed once it has been copied
     nodes = _nodes(values["nodes"], lines["nodes"])
     arguments: dict[str, Any] = {name: _scalar(values[key]) for key, name in _SCALARS.items()}
     places: dict[str, Any] = {name: lines[key] for key, name in _SCALARS.items()}
@@ -38,13 +43,28 @@ def _read(source: Source, rounding: str | None) -> TDDRP:
         arguments[name] = _matrix(key, values[key], lines[key], len(nodes))
         places[name] = values.pop(key).lines
     with located(nodes.numbers, places):
-        return TDDRP(
+        instance = TDDRP(
             **arguments,
             coordinates=nodes.values[:, 1:3],
             ids=nodes.ids,
             depots=2,
             name=source.name,
         )
+    instance.warnings += warnings
+    return instance
+
+
+def _ignored(entries: Entries) -> tuple[str, ...]:
+    """A warning for the keys that could state a rule: those with numbers, unlike a note."""
+    known = ("nodes", *_MATRICES, *_SCALARS, *_UNUSED)
+    keys = [
+        repr(key[:40])
+        for key, value in entries.items()
+        if key.strip().lower() not in known and isinstance(value, int | float | list)
+    ]
+    if not keys:
+        return ()
+    return (f"The file's {some(keys)} went unread. The solution may break any rule stated there.",)
 
 
 def _required(entries: Entries) -> tuple[dict[str, Any], dict[str, int]]:
@@ -74,7 +94,7 @@ def _scalar(value: Any) -> Any:
         return value
 
 
-def _nodes(rows: object, line: int) -> Table:
+def _nodes(rows: object, line: int) -> PlaceRows:
     """In the order of the matrices, with the depots first and last."""
     if not isinstance(rows, Items) or len(rows) < 2:
         raise LineError(line, "'nodes' must list the depot, the customers and the end depot")
@@ -84,7 +104,9 @@ def _nodes(rows: object, line: int) -> Table:
             raise LineError(number, f"a node must be ({', '.join(_COLUMNS)}), not {row!r:.60}")
         fields = [int(value) if isinstance(value, bool) else value for value in row]
         lines.append(Line(number, " ".join(map(str, fields))))
-    return Table.of(lines, _COLUMNS).in_matrix_order(lambda t: not t["weight"][[0, -1]].any())
+    return PlaceRows.of(lines, _COLUMNS, depots=2).in_matrix_order(
+        lambda t: not t["weight"][[0, -1]].any()
+    )
 
 
 def _matrix(key: str, rows: object, line: int, size: int) -> Floats:
@@ -98,8 +120,10 @@ def _matrix(key: str, rows: object, line: int, size: int) -> Floats:
             found = len(row) if isinstance(row, list | np.ndarray) else 1
             raise LineError(number, f"{need}, but its row {index} has {found} numbers")
         for value in row if isinstance(row, list) else ():
-            if type(_scalar(value)) not in (int, float):
+            if value is not None and type(_scalar(value)) not in (int, float):
                 raise LineError(number, f"{value!r:.40} in row {index} of {key!r} is not a number")
+        if isinstance(row, list):
+            rows[index] = [np.inf if value is None else value for value in row]
     return np.array(rows, np.float64)
 
 

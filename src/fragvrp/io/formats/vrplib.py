@@ -1,7 +1,7 @@
-"""VRPLIB files.
+"""VRPLIB files: TSPLIB's layout, with the additions of LKH and of the `vrplib` package.
 
-The `vrplib` package takes rows on trust and in the order given. So each section is first checked
-and sorted here, where its lines are still known.
+That package is not used to read them. It takes rows on trust and in the order given, knows few of
+the layouts, and cannot name the line of a fault.
 """
 
 from __future__ import annotations
@@ -10,37 +10,51 @@ import re
 from typing import Any
 
 import numpy as np
-from vrplib.parse import parse_vrplib
-from vrplib.parse.parse_distances import parse_distances
 
+from fragvrp.io.formats.matrices import TRIANGLES, row_lines, square, triangle
+from fragvrp.io.formats.metrics import METRICS, Metric
+from fragvrp.io.formats.other_problems import (
+    names_a_rule,
+    refuse_other_type,
+    several_depots,
+    unknown_rule,
+)
 from fragvrp.io.formats.reader import Reader
-from fragvrp.io.formats.tables import Table, keywords, located, row_lines, square
-from fragvrp.io.text.lines import Line, LineError
+from fragvrp.io.formats.tables import (
+    NOTES,
+    PlaceRows,
+    fleet_size,
+    keywords,
+    located,
+    stated_number,
+    statement,
+    unread,
+)
+from fragvrp.io.text.lines import Line, LineError, is_number
 from fragvrp.io.text.source import Source
 from fragvrp.model.arrays import Floats
+from fragvrp.model.limits import MAX_MAGNITUDE
+from fragvrp.problems.common.guesses import taken_as_planar
 from fragvrp.problems.vrptw.instance import VRPTW
 
 _KEYS = (
-    *("NAME", "COMMENT", "TYPE", "DIMENSION", "CAPACITY", "VEHICLES", "SERVICE_TIME"),
+    *("TYPE", "DIMENSION", "CAPACITY", "VEHICLES", "SERVICE_TIME", "SCALE", *NOTES),
     *("EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT", "NODE_COORD_TYPE", "DISPLAY_DATA_TYPE"),
 )
+_TYPES = ("VRPTW", "CVRPTW", "CVRP", "ACVRP")
 _TABLES = {
     "NODE_COORD": ("id", "x", "y"),
     "DISPLAY_DATA": ("id", "x", "y"),
-    "DEMAND": ("id", "demand"),
+    "DEMAND": ("id", "load"),
     "TIME_WINDOW": ("id", "earliest", "latest"),
     "SERVICE_TIME": ("id", "service"),
 }
-_SECTION_OF = {
-    "coordinates": "NODE_COORD",
-    "earliest": "TIME_WINDOW",
-    "latest": "TIME_WINDOW",
-    "service": "SERVICE_TIME",
-}
-_ROUNDING = {"EUC_2D": "dimacs", "FLOOR_2D": "trunc", "CEIL_2D": "ceil", "EXPLICIT": "none"}
 _TITLE = re.compile(r"([A-Z_]+)_SECTION[\s:]*", re.I)
+_TRUCKS = re.compile(r"no\.? of trucks[\s:]*(\d+)", re.I)  # in a COMMENT of CVRPLIB's
 
+Header = dict[str, Line]  # the value of each key
 Sections = dict[str, list[Line]]  # each begins with its title
+Tables = dict[str, PlaceRows]  # by section, with the depot first
 
 
 def _recognises(source: Source) -> bool:
@@ -48,63 +62,50 @@ def _recognises(source: Source) -> bool:
 
 
 def _read(source: Source, rounding: str | None) -> VRPTW:
-    header, sections = _split(source)
-    kind = _choice(header, "TYPE", ("VRPTW", "CVRPTW", "CVRP"), "CVRP")
-    weights = _choice(header, "EDGE_WEIGHT_TYPE", tuple(_ROUNDING), "EUC_2D")
-    needed = ["DEMAND", "EDGE_WEIGHT" if weights == "EXPLICIT" else "NODE_COORD"]
-    for name in needed + ["TIME_WINDOW"] * kind.endswith("TW"):
-        if name not in sections:
-            raise LineError(source.last_line, f"no {name}_SECTION: the file may be cut short")
-    if "EDGE_WEIGHT" in sections and weights != "EXPLICIT":
-        raise sections["EDGE_WEIGHT"][0].error("a matrix needs `EDGE_WEIGHT_TYPE: EXPLICIT`")
-    if "CAPACITY" not in header:
-        raise next(iter(sections.values()))[0].error("a line `CAPACITY: number` must come first")
-    tables = _tables(header, sections)
+    header, sections, titles = _split(source)
+    weights = _choice(header, "EDGE_WEIGHT_TYPE", ("EXPLICIT", *METRICS), "EUC_2D")
+    metric = METRICS.get(weights)
+    _require_parts(source, header, sections, explicit=metric is None)
+    tables = _tables(header, sections, metric)
     ids = tables["DEMAND"].ids
     depot = _depot(sections, ids)
     order = [depot, *(row for row in range(len(ids)) if row != depot)]
     tables = {name: table.take(order) for name, table in tables.items()}
-    clean = "\n".join(
-        f"{name}_SECTION\n" + "\n".join(line.text for line in table.lines)
-        for name, table in tables.items()
-    )
-    data = parse_vrplib(clean, compute_edge_weights=False)
+    arguments, lines = _places(header, tables)
 
-    where: dict[str, Any] = {k: tables[s].numbers for k, s in _SECTION_OF.items() if s in tables}
-    where["capacity"] = header["CAPACITY"].number
-    service, travel = data.get("service_time", 0), None
-    if "SERVICE_TIME" in header and "SERVICE_TIME" not in tables:
-        service = header["SERVICE_TIME"].value("SERVICE_TIME")
-        where["service"] = header["SERVICE_TIME"].number
-    if weights == "EXPLICIT":
+    scale = 1.0
+    if metric is None:
         matrix, starts = _matrix(header, sections["EDGE_WEIGHT"], len(ids))
-        travel, where["travel"] = matrix[np.ix_(order, order)], [starts[row] for row in order]
-    windows = data.get("time_window", np.array([0, np.inf]))
-    if weights == "EUC_2D" and "TIME_WINDOW" not in tables:
-        rounding = rounding or "round"
+        travel, lines["travel"] = matrix[np.ix_(order, order)], [starts[row] for row in order]
+        rounding = rounding or "none"
+    else:
+        if weights == "EUC_2D" and "TIME_WINDOW" in tables and "SCALE" not in header:
+            rounding = rounding or "dimacs"
+        rounding, scale = rounding or metric.rounding, _scale(header)
+        travel = _distances(metric, tables["NODE_COORD"], scale, rounding)
+        lines["travel"] = tables["NODE_COORD"].numbers
+        if metric.is_geographic:
+            arguments["coordinates"] = arguments["coordinates"][:, ::-1]  # east, then north
+    with located(tables["DEMAND"].numbers, lines):
+        instance = VRPTW(**arguments, travel=travel, rounding=rounding, depots=1, name=source.name)
+    instance.travel /= scale
     shift = min(1, ids[0])  # VRPLIB's solutions number the nodes from 0
-    with located(tables["DEMAND"].numbers, where):
-        instance = VRPTW(
-            load=data["demand"],
-            capacity=header["CAPACITY"].value("CAPACITY"),
-            earliest=windows[..., 0],
-            latest=windows[..., 1],
-            service=service,
-            travel=travel,
-            coordinates=data.get("node_coord", data.get("display_data")),
-            rounding=rounding or _ROUNDING[weights],
-            depots=1,
-            ids=tables["DEMAND"].ids,
-            name=source.name,
-        )
     instance.ids = tuple(node - shift for node in instance.ids)
+    instance.file_vehicles = _fleet(source, header)
+    if metric is not None and not metric.is_geographic:
+        instance.warnings += taken_as_planar(arguments["coordinates"])
+    instance.warnings += unread(titles)
     return instance
 
 
-def _split(source: Source) -> tuple[dict[str, Line], Sections]:
-    """Refuse what this problem has no rule for, since to ignore it would solve another problem."""
+def _split(source: Source) -> tuple[Header, Sections, list[Line]]:
+    """The header, the sections and the titles above them.
+
+    What this problem has no rule for is refused, since to ignore it would solve another problem.
+    """
     specifications: list[Line] = []
     sections: Sections = {}
+    titles, unknown = [], []
     current, ended = None, False
     for line in source.lines:
         key = line.keyword[0]
@@ -115,30 +116,100 @@ def _split(source: Source) -> tuple[dict[str, Line], Sections]:
             if name in sections:
                 raise line.error(f"{name}_SECTION is repeated")
             if name not in (*_TABLES, "EDGE_WEIGHT", "DEPOT"):
-                raise line.error(f"{name}_SECTION is no part of the VRPTW; remove it to go on")
+                unknown.append(unknown_rule(line, f"{name}_SECTION"))
             current = sections[name] = [line]
         elif key in _KEYS:
             specifications.append(line)
-        elif current is not None:
+        elif current is not None and statement(line) is None:
             current.append(line)
-        elif specifications or key == "DISTANCE" or key.startswith("VEHICLES_"):
-            raise line.error(f"{key[:40]} is no part of the VRPTW; remove the line to go on")
+        elif specifications or sections or _is_specification(line):
+            unknown.append(unknown_rule(line, key))
+        else:
+            titles.append(line)
+    header = keywords(specifications, _KEYS)
+    if "TYPE" in header:
+        refuse_other_type(header["TYPE"])
+    if unknown:
+        raise unknown[0]
     closed = current is not None and current[-1].text == "-1"
     if not ended and not closed and (source.ends_mid_line or "DEPOT" not in sections):
         raise LineError(source.last_line, "the file may be cut short; if not, add the line EOF")
-    return keywords(specifications, _KEYS), sections
+    return header, sections, titles
 
 
-def _choice(header: dict[str, Line], key: str, choices: tuple[str, ...], default: str) -> str:
+def _is_specification(line: Line) -> bool:
+    """Whether a line above the header is spelled as its lines are, rather than as a title."""
+    key, value = statement(line) or ("", "")
+    in_capitals = key.isupper() and " " not in key and is_number(value)
+    return "_" in key or in_capitals or names_a_rule(line.keyword[0])
+
+
+def _require_parts(source: Source, header: Header, sections: Sections, *, explicit: bool) -> None:
+    windows = _choice(header, "TYPE", _TYPES, "CVRP").endswith("TW")
+    for name in ["DEMAND", "EDGE_WEIGHT" if explicit else "NODE_COORD"] + ["TIME_WINDOW"] * windows:
+        if name not in sections:
+            raise LineError(source.last_line, f"no {name}_SECTION: the file may be cut short")
+    if "EDGE_WEIGHT" in sections and not explicit:
+        raise sections["EDGE_WEIGHT"][0].error("a matrix needs `EDGE_WEIGHT_TYPE: EXPLICIT`")
+    if "CAPACITY" not in header:
+        raise next(iter(sections.values()))[0].error("a line `CAPACITY: number` must come first")
+
+
+def _places(header: Header, tables: Tables) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The instance's arguments but for the distances, and the line or lines of each."""
+    arguments: dict[str, Any] = {"ids": tables["DEMAND"].ids}
+    lines: dict[str, Any] = {}
+    for key, name in (("CAPACITY", "capacity"), ("SERVICE_TIME", "service")):
+        if key in header and key not in tables:
+            arguments[name], lines[name] = header[key].value(key), header[key].number
+    for section in ("DEMAND", "TIME_WINDOW", "SERVICE_TIME"):
+        for name in _TABLES[section][1:] if section in tables else ():
+            arguments[name], lines[name] = tables[section][name], tables[section].numbers
+    if points := tables.get("NODE_COORD", tables.get("DISPLAY_DATA")):
+        arguments["coordinates"], lines["coordinates"] = points.values[:, 1:3], points.numbers
+    return arguments, lines
+
+
+def _scale(header: Header) -> float:
+    """LKH multiplies distances by this before it rounds them. Here they are then divided again."""
+    if "SCALE" not in header:
+        return 1.0
+    if not 1 <= (scale := header["SCALE"].value("SCALE")) <= MAX_MAGNITUDE:
+        raise header["SCALE"].error(f"SCALE must be a number from 1, not {scale:g}")
+    return scale
+
+
+def _distances(metric: Metric, points: PlaceRows, scale: float, rounding: str) -> Floats:
+    for row in np.flatnonzero((abs(points.values) > MAX_MAGNITUDE).any(axis=1))[:1]:
+        raise points.lines[row].error(f"a coordinate is too large: the limit is {MAX_MAGNITUDE:g}")
+    distances = metric.distances(points.values[:, 1:])
+    distances *= scale
+    if metric.is_geographic and rounding == "ceil":
+        return np.floor(distances) + 1  # as TSPLIB has it, even between two nodes at one place
+    return distances
+
+
+def _fleet(source: Source, header: Header) -> int | None:
+    """The `-k8` of a NAME does not count: in CVRPLIB's set X it is the least fleet, not a limit."""
+    if "VEHICLES" in header:
+        return fleet_size(stated_number(header, "VEHICLES"))
+    for line in source.lines[:50]:
+        if line.keyword[0] == "COMMENT" and (trucks := _TRUCKS.search(line.text)):
+            return fleet_size(float(trucks[1]))
+    return None
+
+
+def _choice(header: Header, key: str, choices: tuple[str, ...], default: str) -> str:
     value = header[key].text.upper() if key in header else default
     if value not in choices:
         raise header[key].error(f"{key} is {value[:40]!r}, but must be one of {', '.join(choices)}")
     return value
 
 
-def _tables(header: dict[str, Line], sections: Sections) -> dict[str, Table]:
+def _tables(header: Header, sections: Sections, metric: Metric | None) -> Tables:
+    columns = _TABLES if metric is None else _TABLES | {"NODE_COORD": ("id", *metric.axes)}
     tables = {
-        name: Table.of(lines[1:], _TABLES[name]).by_id()
+        name: PlaceRows.of(lines[1:], columns[name]).by_id()
         for name, lines in sections.items()
         if name in _TABLES
     }
@@ -160,7 +231,7 @@ def _depot(sections: Sections, ids: list[int]) -> int:
     lines = sections.get("DEPOT", [])[1:]
     named = [(line, node) for line in lines for node in line.values() if node != -1]
     if len(named) > 1:
-        raise named[1][0].error("the VRPTW has one depot, but this is a second")
+        raise several_depots(named[1][0])
     for line, node in named:
         if node not in ids:
             raise line.error(f"the depot {node:.15g} is not among the nodes")
@@ -168,16 +239,13 @@ def _depot(sections: Sections, ids: list[int]) -> int:
     return 0
 
 
-def _matrix(header: dict[str, Line], section: list[Line], size: int) -> tuple[Floats, list[int]]:
+def _matrix(header: Header, section: list[Line], size: int) -> tuple[Floats, list[int]]:
     """The matrix, and the line of each row."""
     title, *lines = section
-    form = _choice(header, "EDGE_WEIGHT_FORMAT", ("FULL_MATRIX", "LOWER_ROW"), "FULL_MATRIX")
-    if form == "FULL_MATRIX":
+    layout = _choice(header, "EDGE_WEIGHT_FORMAT", ("FULL_MATRIX", *TRIANGLES), "FULL_MATRIX")
+    if layout == "FULL_MATRIX":
         return square(lines, size, title), row_lines(lines, size)
-    rows = [line.values() for line in lines]
-    if (found := sum(map(len, rows))) != (needed := size * (size - 1) // 2):
-        raise section[-1].error(f"a LOWER_ROW matrix of {size} needs {needed} numbers, not {found}")
-    return parse_distances([[], *rows], "EXPLICIT", form), [title.number] * size
+    return triangle(lines, size, title, layout), [title.number] * size
 
 
 READER = Reader("VRPLIB", _recognises, _read)

@@ -13,7 +13,7 @@ from fragvrp.model.arrays import Floats
 from fragvrp.model.limits import MAX_LINE_LENGTH, MAX_MAGNITUDE
 
 _NUMBER = re.compile(r"[-+]?(?:(?:\d+(?:\.\d*)?|\.\d+)(?:e[-+]?\d+)?|inf(?:inity)?|nan)", re.I)
-_ONLY_NUMBERS = re.compile(r"[-+\d.,;|\s\"'eE]+")
+_ONLY_NUMBERS = re.compile(r"(?:[-+\d.,;|\s\"'e\u221e]++|inf(?:inity)?|null|none)++", re.I)
 _LOOKALIKES = {
     "\u2212": "-",
     "\u2013": "-",

@@ -23,7 +23,7 @@ _START = re.compile(r"^[^\S\n]*+(?:\w++ *= *)?\{(?=\s*+(?:[\"'\u201c\u2018#/}]|\
 _BLANK = re.compile(r"(?:[\s\u200b\ufeff]++|(?:#|//|```)[^\n]*+)*+")
 _STRING = re.compile(r""""(?:[^"\\\n]++|\\.)*+"|'(?:[^'\\\n]++|\\.)*+'""")
 _WORD = re.compile(r"[-+\w.]+")
-_NUMBERS = re.compile(r"[\[(]([-+0-9.eE,\s]++)[\])]")
+_NUMBERS = re.compile(r"[\[(]((?:[-+0-9.eE,\s]++|null|None|inf|Infinity)++)[\])]")
 _CONSTANTS = {"true": True, "false": False, "null": None, "none": None}
 _CLOSERS = {"{": "}", "[": "]", "(": ")"}
 
@@ -45,7 +45,10 @@ def holds_dictionary(text: str) -> bool:
 
 
 def parse_dictionary(text: str, matrices: Collection[str] = ()) -> Entries:
-    """Rows of numbers under the keys in `matrices` come back as arrays, to save time and memory."""
+    """Rows of numbers under the keys in `matrices` come back as arrays, to save time and memory.
+
+    In those arrays, no value (`null` or `None`) is infinity: a forbidden edge.
+    """
     start = _START.search(text)
     if start is None:
         raise LineError(1, "expected a dictionary in braces, as JSON or a Python literal")
@@ -142,7 +145,8 @@ class _Parser:
         if row[1].count(",") > MAX_LOCATIONS + 2:
             raise LineError(self.line, f"a row has more than the limit of {MAX_LOCATIONS:,} places")
         try:
-            values = np.array(row[1].rstrip().removesuffix(",").split(","), np.float64)
+            numbers = row[1].replace("null", "inf").replace("None", "inf")
+            values = np.array(numbers.rstrip().removesuffix(",").split(","), np.float64)
         except ValueError:
             return None
         self.at = row.end()

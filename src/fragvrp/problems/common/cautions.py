@@ -1,10 +1,18 @@
 """Sentences on where the problem that is solved may not be the one that the user meant."""
 
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 
+from fragvrp.model.arrays import Floats
 from fragvrp.model.route import Route
 from fragvrp.problems.common.checking import vehicles_used
 from fragvrp.problems.common.instance import Instance
+from fragvrp.problems.common.no_road import NoRoad
+from fragvrp.problems.common.road_instance import RoadInstance
+
+
+def some(names: Sequence[str]) -> str:
+    return ", ".join(names[:5]) + (f" and {len(names) - 5} more" if len(names) > 5 else "")
 
 
 def beyond_the_files_fleet(instance: Instance, routes: Sequence[Route]) -> Iterator[str]:
@@ -14,3 +22,26 @@ def beyond_the_files_fleet(instance: Instance, routes: Sequence[Route]) -> Itera
             f"The solution uses {used} vehicles, but the file states {stated}. To keep to that, "
             f"pass --max-vehicles file, or max_vehicles={stated} in Python."
         )
+
+
+def on_huge_edges(
+    instance: Instance, *uses: tuple[Floats, Sequence[Sequence[int]]]
+) -> Iterator[str]:
+    """Each use is a matrix, and the paths that go by it."""
+    names, edges = instance.names, {}
+    for matrix, paths in uses:
+        huge = NoRoad.among([matrix], len(matrix)).huge
+        for here, there in (edge for path in paths for edge in pairwise(path)):
+            if matrix[here, there] >= huge:
+                edges[f"from {names[here]} to {names[there]}"] = matrix[here, there]
+    if edges:
+        yield (
+            f"The solution goes {some(list(edges))}, where a value as large as "
+            f"{min(edges.values()):.6g} seems to mean that there is no road. To forbid an edge, "
+            "write inf."
+        )
+
+
+def on_no_road(instance: RoadInstance, routes: Sequence[Route]) -> Iterator[str]:
+    paths = [route.stops for route in routes]
+    return on_huge_edges(instance, (instance.travel, paths), (instance.cost, paths))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -23,5 +23,6 @@ class Problem:
     plot: Callable[[Any, Sequence[Route], Axes], None]  # likewise
     schedule: Callable[[Any, Route], RouteSchedule]  # of one valid route, in vertices
     presolve: Callable[[Any], str | None]  # a proof of infeasibility; None proves nothing
+    cautions: Callable[[Any, Sequence[Route]], Iterable[str]]  # warnings on routes in vertices
     first_customers: Callable[[Any, int], Instance] | None = None
     has_flights: bool = False

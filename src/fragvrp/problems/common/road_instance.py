@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fragvrp.model.arrays import Floats
+from fragvrp.problems.common.guesses import ABOUT_DISTANCES, lost_to_rounding, taken_as_planar
 from fragvrp.problems.common.instance import Instance
 from fragvrp.problems.common.rounding import rounded
 from fragvrp.problems.common.vertices import Vertices, amount
@@ -52,6 +53,8 @@ class RoadInstance(Instance):
         closes: Floats,
     ) -> tuple[Floats, Floats]:
         """The times and the costs by row. Times default to distances, and failing that to costs."""
+        if travel is None and points is not None:
+            self.warnings += taken_as_planar(points)
         if cost is None:
             times = rows.matrix("travel", travel, points)
             return times, times
@@ -65,10 +68,16 @@ class RoadInstance(Instance):
     def _set_roads(
         self, rows: Vertices, times: Floats, costs: Floats, rounding: str | None
     ) -> None:
+        def spread_and_round(given: Floats) -> Floats:
+            exact = rows.spread_matrix(given)
+            matrix = rounded(exact, rounding)
+            warnings = (*self.warnings, *lost_to_rounding(exact, matrix, rounding))
+            self.warnings = tuple(dict.fromkeys(warnings))
+            return matrix
+
         self.rounding = rounding
-        self.travel = self.cost = rounded(rows.spread_matrix(times), rounding)
-        if costs is not times:
-            self.cost = rounded(rows.spread_matrix(costs), rounding)
+        self.travel = spread_and_round(times)
+        self.cost = self.travel if costs is times else spread_and_round(costs)
 
     def _change_roads(
         self, cost: ArrayLike | None, travel: ArrayLike | None, capacity: float | None
@@ -79,10 +88,15 @@ class RoadInstance(Instance):
         if travel is not None:
             follows = self.cost is self.travel
             self.travel = rows.spread_matrix(rows.matrix("travel", travel, None))
-            self.warnings = tuple(text for text in self.warnings if text != _COSTS_AS_TIMES)
+            self._withdraw(_COSTS_AS_TIMES)
             if follows:
                 self.cost = self.travel
             if follows or cost is not None:
                 self.rounding = None
+                self._withdraw(*ABOUT_DISTANCES)
         if cost is not None:
             self.cost = rows.spread_matrix(rows.matrix("cost", cost, None))
+
+    def _withdraw(self, *beginnings: str) -> None:
+        """Drop the warnings about a matrix that has been replaced."""
+        self.warnings = tuple(text for text in self.warnings if not text.startswith(beginnings))

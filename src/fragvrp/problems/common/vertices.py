@@ -31,6 +31,12 @@ def require_size(locations: int) -> None:
         )
 
 
+def require_rows(rows: int, depots: int) -> None:
+    """Refuse early what is too large whether or not the last row is an end depot."""
+    if rows > MAX_LOCATIONS + 2:
+        require_size(rows - depots)
+
+
 def amount(name: str, value: float, *, unlimited: bool = True) -> float:
     """One number, zero or more."""
     if isinstance(value, Real) and not isinstance(value, bool):
@@ -60,12 +66,18 @@ def _numbers(name: str, values: ArrayLike) -> Floats:
 class Vertices:
     """The rows of a caller's arrays: the depot, the places to serve, and perhaps the end depot."""
 
-    def __init__(self, name: str, first_column: ArrayLike, ids: Sequence[int] | None) -> None:
+    def __init__(
+        self,
+        name: str,
+        first_column: ArrayLike,
+        ids: Sequence[int] | None,
+        depots: int | None = None,
+    ) -> None:
         column = _numbers(name, first_column)
         if column.ndim != 1 or not len(column):
             raise BadValue(f"{name} must be a list with the depot's entry first", name)
         self.count = len(column)
-        require_size(self.count - 2)
+        require_rows(self.count, 2 if depots == 2 or (depots is None and column[-1] == 0) else 1)
         self.ids = list(range(self.count)) if ids is None else self._checked_ids(ids)
         self.order = np.arange(self.count)
 

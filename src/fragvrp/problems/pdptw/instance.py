@@ -25,6 +25,8 @@ class PDPTW(RoadInstance):
 
     problem = "pdptw"
     objective = "vehicles"
+    # A dial-a-ride file states these. They are no limits here; breaking one earns a warning.
+    file_ride_time = file_route_time = math.inf
 
     def __init__(
         self,

@@ -8,6 +8,7 @@ import numpy as np
 
 from fragvrp.errors import TooLarge
 from fragvrp.model.arrays import Bools, Floats, Indices, Ragged, Table
+from fragvrp.model.timing import end_time
 from fragvrp.runtime.budget import Budget
 
 _BLOCK = 1_000_000  # pairs of a partial flight and a next vertex, tried at once
@@ -103,7 +104,7 @@ def _extend(
         launch=old.launch,
         last=vertex,
         duration=old.duration + time,
-        ready=np.maximum(old.ready + time, earliest[vertex]),
+        ready=end_time(old.ready, time, earliest[vertex]),
         latest=np.minimum(old.latest, latest[vertex] - time - old.duration),
         used=old.used + drone.usage[old.last, vertex],
         weight=old.weight + weight[vertex],

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from numpy.typing import ArrayLike
 
 from fragvrp.model.arrays import Bools
+from fragvrp.problems.common.guesses import taken_as_planar
 from fragvrp.problems.common.instance import Instance
 from fragvrp.problems.common.vertices import Vertices, amount
 
@@ -54,7 +55,7 @@ class TDDRP(Instance):
         ids: Sequence[int] | None = None,
         name: str = "instance",
     ) -> None:
-        rows = Vertices("weight", weight, ids)
+        rows = Vertices("weight", weight, ids, depots)
         weights = rows.column("weight", weight)
         windows = rows.windows(earliest, latest)
         flags = rows.column("drone_ok", drone_ok)
@@ -66,6 +67,8 @@ class TDDRP(Instance):
             by_truck *= amount("truck_pace", truck_pace, unlimited=False)
         if drone_time is None:
             by_drone *= amount("drone_pace", drone_pace, unlimited=False)
+        if points is not None and (truck_time is None or drone_time is None):
+            self.warnings = taken_as_planar(points)
         if depots is None:
             depots = rows.count_depots(weights, windows, points, by_truck)
         self.name = str(name)

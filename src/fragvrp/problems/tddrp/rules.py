@@ -14,6 +14,7 @@ from fragvrp.errors import TooLarge
 from fragvrp.model.arrays import Floats, Indices, Ragged
 from fragvrp.model.graph import FORK, JOIN, MOVE, SINK, SOURCE, Arcs, StateGraph
 from fragvrp.model.settings import CUT_SIZES, Parameters
+from fragvrp.model.timing import end_time
 from fragvrp.problems.common.no_road import finite
 from fragvrp.problems.common.rules import Rules, max_arcs, vehicles_to_carry, with_vehicle_cost
 from fragvrp.problems.common.ticks import Ticks
@@ -117,7 +118,7 @@ def _truck_edges(
     possible = (earliest[:, None] + time <= latest) & ~np.eye(size, dtype=bool)
     possible[:, 0] = possible[-1] = False
     origin, target = np.nonzero(possible)
-    leaves = np.maximum(earliest[origin] + time[origin, target], earliest[target])
+    leaves = end_time(earliest[origin], time[origin, target], earliest[target])
     chosen = [np.flatnonzero((origin > 0) | (target < size - 1))]
     for landing in range(1, size):
         budget.check()

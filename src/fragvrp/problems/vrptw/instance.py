@@ -46,7 +46,7 @@ class VRPTW(RoadInstance):
         ids: Sequence[int] | None = None,
         name: str = "instance",
     ) -> None:
-        rows = Vertices("load", load, ids)
+        rows = Vertices("load", load, ids, depots)
         loads = rows.column("load", load)
         windows = rows.windows(earliest, latest)
         points = rows.points(coordinates)

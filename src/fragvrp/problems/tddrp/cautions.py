@@ -1,0 +1,13 @@
+"""Signs that a TDDRP solution is not what the user meant."""
+
+from collections.abc import Iterator, Sequence
+
+from fragvrp.model.route import Route
+from fragvrp.problems.common.cautions import on_huge_edges
+from fragvrp.problems.tddrp.instance import TDDRP
+
+
+def cautions(instance: TDDRP, routes: Sequence[Route]) -> Iterator[str]:
+    driven = [route.stops for route in routes]
+    flown = [flight for route in routes for flight in route.flights]
+    return on_huge_edges(instance, (instance.truck_time, driven), (instance.drone_time, flown))

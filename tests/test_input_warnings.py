@@ -1,0 +1,122 @@
+"""What reading ignores or guesses is said, and what is in order passes in silence."""
+
+import ast
+import math
+
+import pytest
+from saved_forms import FORMATS, SAMPLES, TABLES, sample, saved
+
+import fragvrp
+from fragvrp import PDPTW, TDDRP, VRPTW
+from fragvrp.problems import warnings_for
+
+CASES = SAMPLES / "cases"
+
+
+def only_warning(instance, routes=None):
+    (warning,) = warnings_for(instance, routes)
+    return warning
+
+
+@pytest.mark.parametrize("name", FORMATS)
+def test_a_plain_file_has_no_warning(name):
+    assert warnings_for(fragvrp.read(SAMPLES / f"{name}.txt"), None) == []
+
+
+@pytest.mark.parametrize(
+    ("name", "fleet"),
+    [("ropke", 2), ("li-lim", 25), ("solomon", 25), ("vrplib", None), ("sartori-buriol", None)],
+)
+def test_the_files_fleet_is_known_but_is_no_limit(name, fleet):
+    instance = fragvrp.read(SAMPLES / f"{name}.txt")
+    assert (instance.file_vehicles, instance.max_vehicles) == (fleet, None)
+
+
+def test_a_solution_with_more_vehicles_than_the_file_states_gets_a_warning():
+    instance = fragvrp.read(CASES / "two_vehicles.vrp")
+    three, two = [[1], [2], [3, 4]], [[1, 4], [2, 3]]
+    assert (fragvrp.check(instance, three), fragvrp.check(instance, two)) == (601, 682)
+    assert "uses 3 vehicles, but the file states 2" in only_warning(instance, three)
+    assert warnings_for(instance, two) == []
+
+
+@pytest.mark.parametrize(
+    ("ride", "shift", "pickup_closes", "broken"),
+    [
+        (10, 44, math.inf, None),  # the vehicle sets out late enough not to wait on the way
+        (9.9, 44, math.inf, "ride time of 9.9 in route 1"),
+        (10, 43.9, math.inf, "route time of 43.9 in route 1"),
+        (28, 99, 70, None),
+        (27, 99, 70, "ride time of 27 in route 1"),
+        (99, 61, 70, "route time of 61 in route 1"),
+    ],
+)
+def test_a_ride_or_route_time_gets_a_warning_only_if_no_schedule_keeps_it(
+    ride, shift, pickup_closes, broken
+):
+    instance = PDPTW(
+        load=[0, 1, -1],
+        coordinates=[(0, 0), (10, 0), (20, 0)],
+        service=2,
+        earliest=[0, 0, 100],
+        latest=[math.inf, pickup_closes, math.inf],
+    )
+    instance.file_ride_time, instance.file_route_time = ride, shift
+    warnings = warnings_for(instance, [[1, 2]])
+    assert [broken in warning for warning in warnings] == [True] * bool(broken)
+
+
+def test_a_ropke_headers_limits_are_held_against_the_solution(tmp_path):
+    with pytest.warns(UserWarning, match="ignored"):
+        instance = fragvrp.read(saved(tmp_path, sample("ropke").replace("15 1000", "15 20")))
+    assert "ride time of 20 in route 2." in only_warning(instance, [[1, 3], [2, 4]])
+
+
+def test_degrees_and_a_rounding_that_wipes_them_out_each_get_a_warning():
+    rounding, degrees = fragvrp.read(CASES / "latlon.vrp").warnings
+    assert "leaves nothing of the distances" in rounding and "look like degrees" in degrees
+    unrounded = fragvrp.read(CASES / "latlon.vrp", rounding="none")
+    assert only_warning(unrounded) == degrees
+    assert fragvrp.solve(unrounded).cost == pytest.approx(0.581446, abs=1e-6)
+    assert unrounded.changed(travel=unrounded.travel[:-1, :-1]).warnings == ()
+
+
+def test_a_rounding_that_changes_many_distances_much_gets_a_warning():
+    points = [(0, 0), (1, 1), (2, 2)]
+    instance = VRPTW(load=[0, 1, 1], coordinates=points, rounding="trunc")
+    assert "changes 100% of the distances" in only_warning(instance)
+    assert VRPTW(load=[0, 1, 1], coordinates=points, rounding="dimacs").warnings == ()
+
+
+@pytest.mark.parametrize(
+    ("points", "degrees"),
+    [
+        ([(-0.1276, 51.5072), (0.0098, 51.4934)], True),
+        ([(-33.87, 151.21), (-37.81, 144.96)], True),
+        ([(0.137, 0.924), (0.712, 0.341)], False),
+        ([(48, 11), (50, 12)], False),
+        ([(481.371, 115.754), (481.642, 116.051)], False),
+    ],
+)
+def test_only_coordinates_that_look_like_degrees_get_a_warning(points, degrees):
+    assert len(VRPTW(load=[0, 1], coordinates=points).warnings) == degrees
+    drones = TDDRP(weight=[0, 1], coordinates=points, truck_rate=1, drone_rate=1)
+    assert len(drones.warnings) == degrees
+    assert VRPTW(load=[0, 1], coordinates=points, travel=[[0, 1], [1, 0]]).warnings == ()
+
+
+@pytest.mark.parametrize("name", TABLES)
+def test_a_skipped_line_that_may_state_a_rule_gets_a_warning(tmp_path, name):
+    instance = fragvrp.read(saved(tmp_path, "Longest shift : 480\n" + sample(name)))
+    assert "Line 1, 'Longest shift : 480', was ignored" in only_warning(instance)
+
+
+def test_an_unknown_key_of_a_dictionary_gets_a_warning(tmp_path):
+    data = ast.literal_eval(sample("tddrp")) | {"service_time": 5, "note": "Monday"}
+    assert "'service_time' went unread" in only_warning(fragvrp.read(saved(tmp_path, repr(data))))
+
+
+def test_a_solution_that_takes_an_edge_meant_as_no_road_gets_a_warning():
+    instance = VRPTW(load=[0, 1, 1], travel=[[0, 1, 2], [1, 0, 1e12], [2, 4, 0]])
+    assert "from 1 to 2, where a value as large as 1e+12" in only_warning(instance, [[1, 2]])
+    assert warnings_for(instance, [[2, 1]]) == []
