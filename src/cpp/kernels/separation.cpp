@@ -174,7 +174,7 @@ Violated separate(int requests, const Rows& columns, std::span<const double> val
       for (size_t seed = 0; seed < seeds.size(); ++seed) {
         stop.poll();
         Members members = seeds[seed];
-        std::ranges::rotate(members, members.begin() + (seed + index) % 3);
+        std::rotate(members.begin(), members.begin() + (seed + index) % 3, members.end());
         offer(search.improve(pattern, members));
       }
   }
