@@ -9,7 +9,7 @@ import numpy as np
 
 from fragvrp.errors import InputError
 from fragvrp.io.files import AnyPath
-from fragvrp.io.formats import READERS
+from fragvrp.io.formats import READERS, solomon
 from fragvrp.io.formats.reader import Reader
 from fragvrp.io.options import MATRICES, ReadOptions
 from fragvrp.io.sheets.order_table import OrderHeader
@@ -100,6 +100,8 @@ def _instance_in(file: Source | Workbook, options: ReadOptions) -> tuple[Instanc
         if not headers or headers[0].follows_numbers:
             raise
     else:
+        if benchmark.problem == "vrptw" and not _has_keywords(file):
+            benchmark.warnings += _unheeded_titles(file)
         return _with_matrices(file, benchmark, options)
     return read_orders(headers[0], file.name, options)
 
@@ -108,6 +110,20 @@ def _order_headers(file: Source | Workbook) -> list[OrderHeader]:
     """Those with the most known columns come first."""
     headers = (header for sheet in sheets_of(file) if (header := OrderHeader.find(sheet)))
     return sorted(headers, key=lambda header: -len(header.columns))
+
+
+def _unheeded_titles(source: Source) -> tuple[str, ...]:
+    """A table of orders with its capacity above it has the shape of one of Solomon's files."""
+    headers = (header for header in _order_headers(source) if " " not in header.sheet.separator)
+    for column in (column for header in headers for column in header.columns):
+        if (column.position, column.role) not in enumerate(solomon.COLUMNS):
+            return (
+                "The file is read in Solomon's layout, as a capacity stands above its rows. Its "
+                f"columns are then {', '.join(solomon.COLUMNS)}, although one is titled "
+                f"{column.title!r:.40}. To have the titles heeded, pass that number as --capacity "
+                "instead.",
+            )
+    return ()
 
 
 def _has_keywords(source: Source) -> bool:

@@ -10,7 +10,7 @@ from fragvrp.io.text.lines import Line
 from fragvrp.io.text.source import Source
 from fragvrp.problems.vrptw.instance import VRPTW
 
-_COLUMNS = ("id", "x", "y", "load", "earliest", "latest", "service")
+COLUMNS = ("id", "x", "y", "load", "earliest", "latest", "service")
 _TITLES = ("CUST", "XCOORD", "YCOORD", "DEMAND", "READY", "DUE", "SERVICE")
 
 
@@ -31,10 +31,10 @@ def _read(source: Source, rounding: str | None) -> VRPTW:
     layout = HeaderAndRows.of(source.lines)
     if layout.header and layout.header.keyword[0] == "CAPACITY":
         header, values, table = replace(layout, header=layout.header.keyword[1]).parts(
-            ["capacity"], _COLUMNS
+            ["capacity"], COLUMNS
         )
     else:
-        header, values, table = layout.parts(["vehicles", "capacity"], _COLUMNS)
+        header, values, table = layout.parts(["vehicles", "capacity"], COLUMNS)
     if source.ends_mid_line:
         _refuse_shortened_service(table)
     table = table.by_id()

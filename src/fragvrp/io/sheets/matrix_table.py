@@ -9,9 +9,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from fragvrp.io.sheets.names import NameIndex, label_of
-from fragvrp.io.sheets.numbers import CellError, NumberStyle, decimal_marks
+from fragvrp.io.sheets.numbers import CellError, NumberStyle, decimal_marks, spelled
 from fragvrp.io.sheets.order_table import within
-from fragvrp.io.sheets.sheet import HEAD, Cell, Sheet, SheetError, SheetRow
+from fragvrp.io.sheets.sheet import HEAD, Cell, Sheet, SheetError, SheetRow, text_of
 from fragvrp.io.sheets.times import stated_duration
 from fragvrp.model.arrays import Floats
 
@@ -25,18 +25,24 @@ class MatrixTable:
 
     def __init__(self, sheets: Sequence[Sheet], labels: Sequence[str], kind: str) -> None:
         self._labels, self._index, self._kind = labels, NameIndex(labels), kind
+        self.has_stated_units = False  # as 0:15 has, among the values that have been read
         self._sheet, self._header = self._find_header(sheets)
         rows = self._sheet.below(self._header)
         self._columns = self._match(self._header.cells, "column")
         left = self._find_ids(rows)
         # R and others leave the corner out, so that the header is one cell short.
-        no_corner = len(self._header.cells) + 1 == len(rows[0].cells) and rows[0].cells[-1] != ""
-        if no_corner and left == 0 and self._sheet.separator:
-            self._columns = [column + 1 for column in self._columns]
-        elif left in self._columns:
-            raise self._sheet.error(f"no column holds the ids: {_LAYOUT}", self._header)
+        width = max(at for at, cell in enumerate(self._header.cells, 1) if cell != "")
+        if left in self._columns:
+            if not (self._sheet.separator and rows[0][width]):
+                raise self._sheet.error(f"no column holds the ids: {_LAYOUT}", self._header)
+            self._columns, width = [column + 1 for column in self._columns], width + 1
+            self.corner = ""
+        else:
+            self.corner, width = spelled(text_of(self._header[left])), max(width, left + 1)
         self._rows = [rows[at] for at in self._match([row[left] for row in rows], "row")]
-        self._refuse_shifted_rows(len(self._header.cells) + no_corner)
+        for row in self._rows:
+            if self._sheet.separator and (len(row.cells) < width or any(row.cells[width:])):
+                raise self._sheet.uneven(row, width)
 
     def values(self) -> Floats:
         marks = decimal_marks(row[column] for row in self._rows for column in self._columns)
@@ -58,6 +64,7 @@ class MatrixTable:
         if isinstance(cell, str) and cell.lower() in _NO_ROAD:
             return math.inf
         value = stated_duration(cell, style) if self._kind == "durations" else None
+        self.has_stated_units |= value is not None
         value = style.number(cell) if value is None else value
         return value if value == math.inf else within(value, 0)
 
@@ -114,12 +121,3 @@ class MatrixTable:
                 raise self._sheet.error(f"{cause} the id {label!r}: {hint}", row)
             positions += named
         return positions
-
-    def _refuse_shifted_rows(self, width: int) -> None:
-        for row in self._rows:
-            if self._sheet.separator and any(row.cells[width:]):
-                raise self._sheet.error(
-                    f"it has {len(row.cells)} cells, but the header has {width}: put a value that "
-                    f"holds {self._sheet.separator[0]!r} in quotation marks",
-                    row,
-                )

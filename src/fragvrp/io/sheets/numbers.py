@@ -17,6 +17,7 @@ _GROUPED = re.compile(r"([-+]?[1-9]\d{0,2}([., '])\d{3}(?:\2\d{3})*)(?:(?!\2)([.
 _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")  # a decimal, or thousands
 _INFINITE = ("inf", "+inf", "infinity", "\u221e")
 _OTHER = {".": ",", ",": "."}
+_USUAL = {",": ".", ";": ",", " ": ".", "  ": "."}  # the decimal mark that goes with a separator
 
 
 class CellError(InputError):
@@ -47,6 +48,7 @@ class NumberStyle:
 
     marks: frozenset[str]  # see `decimal_marks`
     separator: str
+    is_small: bool = False  # no number can run to thousands
 
     def number(self, cell: Cell) -> float:
         if not isinstance(cell, str):
@@ -63,10 +65,10 @@ class NumberStyle:
         raise CellError(f"{cell!r:.40} is not a number" if cell else "the value is missing")
 
     def _is_decimal(self, mark: str, cell: str) -> bool:
+        if self.is_small or (not self.marks and mark == _USUAL.get(self.separator)):
+            return True
         if len(self.marks) == 1:
             return mark in self.marks
-        if not self.marks and mark == ("," if self.separator == ";" else "."):
-            return True
         raise CellError(
             f"{cell} could be a decimal or thousands: write {cell}0 for the decimal, "
             f"or {cell.replace(mark, '')}"

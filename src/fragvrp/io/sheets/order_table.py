@@ -88,12 +88,9 @@ class OrderTable:
             raise self.error(str(error), place, role) from None
 
     def style(self, role: str) -> NumberStyle:
-        """A column's own numbers show best how it is written. Degrees never run to thousands."""
-        if role in _DEGREES:
-            marks = frozenset(mark for mark in ".," if mark in str(self.cells(role)[0]))
-        else:
-            marks = decimal_marks(self.cells(role)) or self._marks
-        return NumberStyle(marks, self.sheet.separator)
+        """A column's own numbers show best how it is written."""
+        marks = decimal_marks(self.cells(role)) or self._marks
+        return NumberStyle(marks, self.sheet.separator, is_small=role in _DEGREES)
 
     @cached_property
     def _marks(self) -> frozenset[str]:
@@ -126,22 +123,19 @@ class OrderTable:
         return chosen
 
     def _refuse_shifted_rows(self) -> None:
-        """A separator within a value moves the cells after it into the wrong columns."""
+        """A separator too many or too few moves the cells after it into the wrong columns."""
         if not (separator := self.sheet.separator):
             return
         width, widths = len(self.header.cells), {len(row.cells) for row in self.rows}
+        last = max(column for column in range(width) if self.header[column])
+        ends_filled = sum(row[last] != "" for row in self.rows)
         for row in self.rows:
             too_long = len(row.cells) > width and (width in widths or any(row.cells[width:]))
             if too_long and any(row.cells[width - 1 :]):
-                raise self.sheet.error(
-                    f"it has {len(row.cells)} cells, but the header has {width}: remove any to "
-                    f"spare, and put a value that holds {separator[0]!r} in quotation marks",
-                    row,
-                )
-            if " " in separator and len(row.cells) < width:
-                raise self.sheet.error(
-                    "a cell is empty, and spaces do not show which: separate them by commas", row
-                )
+                raise self.sheet.uneven(row, width)
+            others_filled = ends_filled == len(self.rows) - 1 > 1 and row is not self.rows[0]
+            if len(row.cells) <= last and (others_filled or " " in separator):
+                raise self.sheet.uneven(row, last + 1)
 
     def _drop_totals(self) -> None:
         last = self.rows[-1]

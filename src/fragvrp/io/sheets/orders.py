@@ -37,9 +37,11 @@ def read_orders(
     if points is not None and "lat" in table:
         roads.compare_places(labels, points)
     cost, travel = roads.matrices.get("distances"), _travel_times(table, roads, points, options)
-    from_osrm = "durations" in roads.replies or "durations" not in roads.matrices
-    times = OrderTimes(table, travel is not None and from_osrm)
-    if cost is None and "durations" not in roads.matrices and points is not None:
+    from_table = "durations" in roads.matrices and "durations" not in roads.replies
+    times = OrderTimes(table, travel_in_minutes=travel is not None and not from_table)
+    if travel is not None and "durations" in roads.matrices:
+        travel = travel * roads.minutes if times.in_minutes else travel
+    elif cost is None and points is not None:
         cost = _distances(table, points) if travel is not None or "lat" in table else None
     if travel is None:
         _allow_distances_as_times(table, times, "distances" in roads.matrices)

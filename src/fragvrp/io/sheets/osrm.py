@@ -31,7 +31,7 @@ class OsrmReply:
 
 
 def _reply(entries: dict[str, Any], kind: str, size: int) -> OsrmReply:
-    if (code := entries.get("code", "Ok")) != "Ok":
+    if str(code := entries.get("code", "Ok")).lower() != "ok":
         raise InputError(f"OSRM replied {code!r:.40}: {entries.get('message', 'no table')!s:.200}")
     if entries.get(kind) is None:
         raise InputError(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
@@ -10,6 +11,7 @@ import numpy as np
 from fragvrp.io.files import AnyPath
 from fragvrp.io.sheets.matrix_table import MatrixTable
 from fragvrp.io.sheets.osrm import OsrmReply
+from fragvrp.io.sheets.times import UNITS
 from fragvrp.io.sheets.workbook import open_file, sheets_of
 from fragvrp.io.text.literal import holds_dictionary
 from fragvrp.io.text.source import Source
@@ -26,6 +28,7 @@ class RoadFiles:
 
     matrices: dict[str, Floats] = field(default_factory=dict)  # "distances" and "durations"
     replies: dict[str, OsrmReply] = field(default_factory=dict)  # of those that came from OSRM
+    minutes: float = 1.0  # in the unit that a table of durations names
     sha256: dict[str, str] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
 
@@ -48,8 +51,20 @@ class RoadFiles:
                         "them along straight lines."
                     )
             else:
-                roads.matrices[kind] = MatrixTable(sheets_of(file), labels, kind).values()
+                roads._add_table(MatrixTable(sheets_of(file), labels, kind), kind)
         return roads
+
+    def _add_table(self, table: MatrixTable, kind: str) -> None:
+        """A table's corner may tell its unit, or which way its trips go."""
+        values = self.matrices[kind] = table.values()
+        words = re.findall(r"[a-z]+", table.corner)
+        if kind == "durations" and not table.has_stated_units:
+            self.minutes = next((UNITS[word] for word in words if word in UNITS), 1.0)
+        if words[:2] == ["to", "from"] and not np.array_equal(values, values.T):
+            self.warnings.append(
+                f"The corner of the {kind} reads {table.corner!r:.40}, but each row is taken to "
+                "hold the trips from its place. If it holds those to it, transpose the table."
+            )
 
     def compare_places(self, labels: Sequence[str], points: Floats) -> None:
         """Warn if a reply of OSRM's seems to be for other places, or for another order of them."""

@@ -84,6 +84,14 @@ class Sheet:
     ) -> SheetError:
         return SheetError(f"{self.place(row, column, name)}: {cause}")
 
+    def uneven(self, row: SheetRow, width: int) -> SheetError:
+        """The error for a row of a text file whose cells do not line up with the header's."""
+        count = f"the row has {len(row.cells)} cells, but the header has {width}"
+        if len(row.cells) < width:
+            return self.error(f"a value is missing here or before: {count}", row, len(row.cells))
+        cure = f"put any value that holds {self.separator[0]!r} in quotation marks"
+        return self.error(f"{count}: {cure}", row, width)
+
 
 def letters(column: int) -> str:
     """A column's name in a spreadsheet program: A to Z, then AA."""

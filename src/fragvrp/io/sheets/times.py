@@ -3,7 +3,10 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Collection
+from contextlib import suppress
 from dataclasses import dataclass
+from datetime import datetime
 
 from fragvrp.io.sheets.numbers import CellError, NumberStyle, spelled
 from fragvrp.io.sheets.sheet import Cell
@@ -62,6 +65,26 @@ def _zone(text: str | None) -> int | None:
     if text is None:
         return None
     return 0 if text == "z" else HOUR * int(text[:3]) + int(text[0] + text[-2:])
+
+
+def day_number(text: str, dates: Collection[str]) -> int:
+    """A count of days for one of a file's dates. Together they must show where the month stands."""
+    if not text:
+        raise CellError("other times fall on several days, so this one needs its date too")
+    if re.match(r"\d{4}", text):
+        orders = ["%Y %m %d"]
+    else:
+        year = "%Y" if re.search(r"\d{4}", text) else "%y"
+        orders = [f"%d %m {year}"] if "." in text else [f"%d %m {year}", f"%m %d {year}"]
+    readings = []
+    for order in orders:
+        with suppress(ValueError):
+            days = {day: datetime.strptime(re.sub("[-/.]", " ", day), order) for day in dates}
+            readings.append(days[text].toordinal())
+    if len(readings) != 1:
+        cause = "the day and the month could be either way round" if readings else "one is no date"
+        raise CellError(f"among {', '.join(sorted(dates)[:3])}, {cause}: write dates as 2025-03-31")
+    return readings[0]
 
 
 def stated_duration(cell: Cell, style: NumberStyle) -> float | None:

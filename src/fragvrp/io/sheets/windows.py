@@ -4,13 +4,20 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Callable, Iterator
-from datetime import date
+from collections.abc import Callable, Iterator, Sequence
 
 from fragvrp.io.sheets.numbers import CellError, spelled
 from fragvrp.io.sheets.order_table import OrderTable, within
 from fragvrp.io.sheets.sheet import Cell, SheetError, text_of
-from fragvrp.io.sheets.times import DAY, HOUR, ClockTime, clock_text, clock_time, stated_duration
+from fragvrp.io.sheets.times import (
+    DAY,
+    HOUR,
+    ClockTime,
+    clock_text,
+    clock_time,
+    day_number,
+    stated_duration,
+)
 
 _ENDS = ("earliest", "latest")
 _OPEN = {"earliest": 0.0, "latest": math.inf}
@@ -36,7 +43,7 @@ class OrderTimes:
         self.on_the_clock = bool(self._clocks)
         columns = [table.columns[r] for r in (*_ENDS, "window", "service") if r in table]
         units = {column.minutes for column in columns if column.minutes}
-        self._in_minutes = travel_in_minutes or self.on_the_clock or len(units) > 1
+        self.in_minutes = travel_in_minutes or self.on_the_clock or len(units) > 1
         values = self._plain_numbers() | self._clock_minutes()
         self.earliest, self.latest = (
             [values.get((place, end), _OPEN[end]) for place in self._places] for end in _ENDS
@@ -53,7 +60,7 @@ class OrderTimes:
         return self._table.error(cause, place, self._role(end))
 
     def _scale(self, role: str) -> float:
-        return (self._table.columns[role].minutes or 1.0) if self._in_minutes else 1.0
+        return (self._table.columns[role].minutes or 1.0) if self.in_minutes else 1.0
 
     def _window_cells(self) -> Iterator[tuple[tuple[int, str], Cell]]:
         """The cell for each end of each window. Only the depot's may be empty."""
@@ -90,18 +97,16 @@ class OrderTimes:
                         raise CellError(f"{cell} could be a clock time: write it with a colon")
                     value = _number_or_time(cell, styles[end].number) * self._scale(role)
                     values[place, end] = value if value == _OPEN[end] else within(value, 0)
-        stated = any(table.columns[self._role(end)].minutes for end in styles)
-        if self._in_minutes and not stated:
-            self._doubt({key: value for key, value in values.items() if 0 < value < math.inf})
+        given = {key: value for key, value in values.items() if 0 < value < math.inf}
+        if given and not any(table.columns[self._role(end)].minutes for end in styles):
+            self._doubt(given)
         return values
 
-    def _doubt(self, minutes: dict[tuple[int, str], float]) -> None:
-        """Numbers that are taken as minutes may be hours, days, or clock times without a colon."""
-        if not minutes:
-            return
-        (place, end), least = min(minutes.items(), key=lambda item: item[1])
-        values = minutes.values()
-        in_days = max(values) - least < 2 and any(value % 1 for value in values)
+    def _doubt(self, numbers: dict[tuple[int, str], float]) -> None:
+        """Numbers that are taken as minutes may be days, hours, or clock times without a colon."""
+        (place, end), least = min(numbers.items(), key=lambda item: item[1])
+        values = list(numbers.values())
+        in_days = _could_be_days(values, self.in_minutes)
         if in_days or (self.on_the_clock and least <= 24):
             unit = "days, as a spreadsheet stores times" if in_days else "hours"
             raise self._error(
@@ -109,11 +114,8 @@ class OrderTimes:
                 place,
                 end,
             )
-        round_times = all(value % 100 in (0, 15, 30, 45) and value <= 2400 for value in values)
-        no_colon = (
-            round_times and least >= 100 and any(value % 5 == 0 != value % 15 for value in values)
-        )
-        if max(values) <= 24 or no_colon or (self.on_the_clock and least != DAY):
+        among_clocks = self.on_the_clock and least != DAY
+        if self.in_minutes and (max(values) <= 24 or _could_lack_colons(values) or among_clocks):
             self._table.warnings.append(
                 f"Plain numbers in the time windows are read as minutes, so the {least:.12g} in "
                 f"row {self._table.rows[place].number} means {clock_text(least)}. If that is "
@@ -130,7 +132,7 @@ class OrderTimes:
             with self._table.blamed(place, self._role(end)):
                 if zones and time.zone is None:
                     raise CellError("other times state their time zone, so this one must too")
-                day = _day_number(time.date) if len(dates) > 1 else 0
+                day = day_number(time.date, dates) if len(dates) > 1 else 0
                 shift = 0 if time.zone is None else zones[0] - time.zone
                 minutes[place, end] = DAY * day + time.minutes + shift
                 closing = clocks.get((place, "latest"), time)
@@ -194,7 +196,7 @@ class OrderTimes:
                 if (minutes := stated_duration(cell, style)) is None:
                     minutes = scale * style.number(cell if place or cell else 0.0)
                 values.append(within(minutes, 0))
-        if self._in_minutes and 0 < (longest := max(values)) < 0.1:
+        if self.in_minutes and 0 < (longest := max(values)) < 0.1:
             raise table.error(
                 f"{longest:.12g} could be minutes or days, as a spreadsheet stores times: "
                 "write the minutes",
@@ -213,14 +215,15 @@ def _number_or_time(cell: Cell, number: Callable[[Cell], float]) -> float:
         ) from None
 
 
-def _day_number(text: str) -> int:
-    """Only a date with its year first can be read in one way."""
-    if not text:
-        raise CellError("other times fall on several days, so this one needs its date too")
-    year, month, day = map(int, re.split(r"[-/.]", text))
-    try:
-        if year >= 1000:
-            return date(year, month, day).toordinal()
-    except ValueError:
-        raise CellError(f"there is no date {text}") from None
-    raise CellError(f"in {text}, the day and the month could be either way round: write 2025-03-31")
+def _could_be_days(values: Sequence[float], in_minutes: bool) -> bool:
+    """A spreadsheet stores 08:00 as 0.333, and with a date of this century as about 45000.333."""
+    in_range = max(values) <= 2 or 36526 < min(values) <= max(values) < 73050
+    on_the_grid = all(abs(math.remainder(DAY * value, 5)) < 0.1 for value in values)
+    unround = any(value != round(value, 2) for value in values)
+    return in_range and any(v % 1 for v in values) and (in_minutes or (on_the_grid and unround))
+
+
+def _could_lack_colons(values: Sequence[float]) -> bool:
+    """800 and 1730 are round as 8:00 and 17:30, but not as minutes."""
+    as_clock = all(100 <= value <= 2400 and value % 100 in (0, 15, 30, 45) for value in values)
+    return as_clock and any(value % 15 for value in values)
