@@ -38,27 +38,35 @@ rule benchmark:
     """Time a fixed set of instances by stage, beside the baselines."""
     input:
         "results/benchmark/tables/benchmark.md",
+    log:
+        "results/benchmark/logs/benchmark.log",
     localrule: True
     shell:
-        "cat {input:q}"
+        "tee {log:q} < {input:q}"
 
 
 rule publish:
     """Copy the study's finished records into paper_results/reproduced. Solves nothing."""
+    log:
+        "results/logs/publish.log",
     params:
+        python=python,
         config=lambda _: json.dumps(config),
     localrule: True
     shell:
-        "{PYTHON:q} workflow/scripts/publish_study.py {params.config:q}"
+        "{params.python:q} workflow/scripts/publish_study.py {params.config:q} 2> {log:q}"
 
 
 rule verify:
     """Check every published solution, and rebuild every published table. Solves nothing."""
+    log:
+        "results/logs/verify.log",
     params:
+        python=python,
         published=lambda _: config.get("published", str(REPRODUCED)),
     localrule: True
     shell:
-        "{PYTHON:q} workflow/scripts/verify_studies.py {params.published:q}"
+        "{params.python:q} workflow/scripts/verify_studies.py {params.published:q} 2> {log:q}"
 
 
 # One target for each table and figure: table3, figure1, claims and so on.
@@ -72,9 +80,7 @@ for name in [name for name in OUTPUTS if name != "benchmark"]:
 
 
 onstart:
-    # Under Snakemake 9.27's rate limit, which no option turns off, each finished job leaves a timer
-    # that wakes the scheduler every second. A few hundred take a whole core from the timed runs.
-    workflow.scheduler.job_rate_limiter = None
+    drop_default_rate_limit()
 
 
 onsuccess:

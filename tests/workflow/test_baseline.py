@@ -1,9 +1,10 @@
 import pytest
 
 import fragvrp
+from artifact.cases import Case
 from artifact.checking import record_faults
 from artifact.instances import obtain
-from artifact.study import BASELINE, Case, PlannedRun
+from artifact.study import BASELINE, PlannedRun
 from solve_baseline import solve_baseline
 
 

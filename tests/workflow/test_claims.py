@@ -119,15 +119,19 @@ def test_a_time_of_the_papers_missed_with_another_solver_refutes_nothing():
 
 
 @pytest.mark.parametrize(
-    ("first", "final", "expected"),
-    [(400, 800, "holds"), (400, 1600, "not decided"), (1100, 1100, "does not hold")],
+    ("first", "final", "reason"),
+    [
+        (400, 800, ""),
+        (400, 1600, "ours agrees, but too many networks were counted before DDD"),
+        (1100, 1100, "ours disagrees, but our DDD makes more copies than the paper's"),
+    ],
 )
-def test_sizes_counted_before_ddd_are_grown_before_they_confirm_a_claim(first, final, expected):
+def test_sizes_counted_before_ddd_are_grown_before_they_confirm_a_claim(first, final, reason):
     def describe(run):  # DFC solves one instance alone
         solved = run.label != "DFC" or run.case.name == "20-centre-random-1"
         return {"solved": solved, "resourced_nodes": final if run.label == "DFC" else first}
 
-    assert verdict("few_nodes", describe) == expected
+    assert judged("few_nodes", describe)["reason"] == reason
 
 
 def test_gaps_are_judged_without_any_run_of_dfc():

@@ -13,8 +13,8 @@ import psutil
 import pytest
 import yaml
 
-from artifact.machine import cores_present
 from artifact.paths import ROOT
+from fragvrp.runtime.machine import cores_present
 
 ODD = "=a <b>&c_d 5% {e}'$(f)"
 PARTS = ("workflow", "profiles", "generators", "instances", "src", "paper_results/published")

@@ -5,10 +5,11 @@ import pytest
 
 from artifact import published
 from artifact.command import StudyError
+from artifact.documents import validate
 from artifact.instances import catalogue
 from artifact.paths import REPRODUCED, RESULTS, ROOT
 from artifact.plan import JobPlan, select
-from artifact.study import STUDIES, load_study, validate
+from artifact.study import STUDIES, load_study
 
 
 def counts(study):

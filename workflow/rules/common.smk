@@ -6,14 +6,17 @@ from functools import partial
 
 from snakemake.exceptions import WorkflowError
 
+from artifact.cases import folder_name
 from artifact.command import StudyError
-from artifact.machine import cores_present, usable_memory
-from artifact.outputs import OUTPUTS, outputs_of
+from artifact.documents import validate
+from artifact.machine import usable_memory
+from artifact.outputs import OUTPUTS, outputs_of, reported
 from artifact.paths import REPRODUCED, RESULTS, ROOT
-from artifact.plan import OVERRIDES, JobPlan, select, solver_fingerprint
-from artifact.study import BASELINE, load_study, validate
+from artifact.plan import OVERRIDES, JobPlan, solver_fingerprint
+from artifact.study import load_study
+from fragvrp.errors import InputError
+from fragvrp.runtime.machine import cores_present
 
-PYTHON = sys.executable
 SCRIPTS = Path("workflow/scripts")
 # An edit to these rebuilds the tables and figures, and solves nothing again.
 SHARED_CODE = sorted(SCRIPTS.glob("artifact/**/*.py"))
@@ -32,37 +35,51 @@ def load_plans():
     overrides = {key: config[key] for key in OVERRIDES if key in config}
     cores = None if ON_CLUSTER else workflow.resource_settings.cores or cores_present()
     chosen = JobPlan(load_study(config.get("study", "quick"), overrides), config, cores)
-    select(chosen.study, config)
+    chosen.jobs  # a fault in the filters or the settings is named here, once
     benchmark = JobPlan(load_study("benchmark", overrides), config, cores)
     return chosen, {"benchmark": benchmark, chosen.study.name: chosen}
 
 
 try:
     PLAN, PLANS = load_plans()
-except StudyError as error:
+except (StudyError, InputError) as error:
     sys.exit(f"error: {error}")
 
 # `--cores 8` on two cores would start eight jobs and spoil every timing.
 if not ON_CLUSTER:
-    for resource, amount in (("busy_cores", cores_present()), ("mem_mb", 1024 * usable_memory())):
+    for resource, amount in (("busy_cores", cores_present()), ("mem_mb", int(1024 * usable_memory()))):
         if resource not in workflow.global_resources:
             workflow.register_resource(resource, amount)
 
 
-# The labels of the runs that `last_network` makes. The first is no label: it keeps the list filled.
-NETWORK_LABELS = "|".join(["_", *sorted({r.label for r in PLAN.study.runs if r.optimum_from})])
-
-
 wildcard_constraints:
     study="|".join(PLANS),
-    experiment=r"\w+",
+    experiment=r"[\w-]+",
     label=r"[\w-]+",
     instance=r"[\w-]+",
     key="[0-9a-f]+",
 
 
+def labels_of(rule):
+    """The constraint that gives a rule its records: three rules write to the same folders."""
+    runs = (run for plan in PLANS.values() for run in plan.study.runs if run.rule == rule)
+    return "|".join(sorted({folder_name(run.label) for run in runs})) or "(?!)"
+
+
+def python(wildcards, resources):
+    """Snakemake repeats a job when a param changes, unless that param asks for `resources`."""
+    return sys.executable
+
+
+def in_report(name, folder):
+    """An output's files, marked for `snakemake --report`."""
+    kind = "Figures" if OUTPUTS[name].is_figure else "Tables"
+    labels = {file: {"name": name, "format": file.suffix[1:]} for file in OUTPUTS[name].files(folder)}
+    return [report(str(file), category=kind, labels=labels[file]) for file in labels]
+
+
 def checked_file(plan, experiment):
-    return plan.folder / "checked" / f"{experiment}.json"
+    return plan.folder / "checked" / f"{folder_name(experiment)}.json"
 
 
 def checked_files(name, wildcards):
@@ -74,7 +91,7 @@ def checked_files(name, wildcards):
 
 def records_of(wildcards):
     records = PLANS[wildcards.study].records
-    return {run: path for run, path in records.items() if run.experiment == wildcards.experiment}
+    return {r: path for r, path in records.items() if r.record.parts[1] == wildcards.experiment}
 
 
 def files_of_output(name, wildcards):
@@ -89,7 +106,7 @@ def files_of_output(name, wildcards):
 
 def files_of_study(wildcards):
     plan = PLANS[wildcards.study]
-    return [file for output in outputs_of(plan.study) for file in output.files(plan.folder)]
+    return [file for output in reported(plan.study) for file in output.files(plan.folder)]
 
 
 def find_job(stage, wildcards):
@@ -105,11 +122,9 @@ def solver_job(stage, field):
 
 
 def solver_params(stage):
-    """Snakemake repeats a job when a param changes, unless that param asks for `resources`.
-
-    So a stage that has finished is kept when only its limits change.
-    """
+    """Only `identity` repeats a job, so a finished stage is kept when its limits change."""
     return {
+        "python": python,
         "identity": solver_job(stage, "identity"),
         "job": lambda wildcards, resources: find_job(stage, wildcards).as_json,
     }
@@ -127,6 +142,15 @@ def solver_inputs(stage, wildcards):
 def solver_resources(stage):
     fields = {"busy_cores": "cores", "mem_mb": "memory_mb", "runtime": "minutes"}
     return {resource: solver_job(stage, field) for resource, field in fields.items()}
+
+
+def drop_default_rate_limit():
+    """Under Snakemake 9.27's rate limit, which no option turns off, each finished job leaves a timer
+    that wakes the scheduler every second. A few hundred take a whole core from the timed runs.
+    """
+    limiter = workflow.scheduler.job_rate_limiter
+    if not ON_CLUSTER and limiter and (limiter.max_jobs, limiter.timespan) == (100, 1):
+        workflow.scheduler.job_rate_limiter = None
 
 
 def closing_lines():

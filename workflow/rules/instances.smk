@@ -8,10 +8,12 @@ rule generate_instance:
         "results/instances/{source,tddrp|pdptw}/{instance}.txt",
     log:
         "results/instances/logs/{source}/{instance}.log",
+    params:
+        python=python,
     resources:
         busy_cores=1,
     shell:
-        "{PYTHON:q} {input.script:q} {wildcards.instance:q} --output {output:q} 2> {log:q}"
+        "{params.python:q} {input.script:q} {wildcards.instance:q} --output {output:q} 2> {log:q}"
 
 
 rule fetch_instances:
@@ -19,9 +21,11 @@ rule fetch_instances:
         "results/instances/{source,ropke|li-lim|sartori-buriol|solomon}/{instance}.txt",
     log:
         "results/instances/logs/{source}/{instance}.log",
+    params:
+        python=python,
     localrule: True  # a cluster's nodes may have no network
     resources:
         busy_cores=1,
     shell:
-        "{PYTHON:q} workflow/scripts/fetch_instances.py {wildcards.source:q}"
+        "{params.python:q} workflow/scripts/fetch_instances.py {wildcards.source:q}"
         " {wildcards.instance:q}.txt --folder results/instances 2> {log:q}"

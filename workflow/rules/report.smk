@@ -7,11 +7,12 @@ rule save_study:
     log:
         "results/{study}/logs/save_study.log",
     params:
+        python=python,
         text=lambda wildcards: PLANS[wildcards.study].study.as_yaml(),
     localrule: True
     priority: 5
     shell:
-        "{PYTHON:q} workflow/scripts/save_study.py {params.text:q} {output:q} 2> {log:q}"
+        "{params.python:q} workflow/scripts/save_study.py {params.text:q} {output:q} 2> {log:q}"
 
 
 # make_table3, make_figure1 and so on, each with the script of its name.
@@ -28,15 +29,16 @@ for name, output in OUTPUTS.items():
             published=PAPERS_NUMBERS,
             toy=["instances/toy.txt"] if name == "figure1" else [],
         output:
-            output.files(RESULTS / "{study}"),
+            in_report(name, RESULTS / "{study}"),
         log:
             f"results/{{study}}/logs/make_{name}.log",
         params:
+            python=python,
             solver=solver_fingerprint(),
         resources:
             busy_cores=1,
         shell:
-            "{PYTHON:q} {input.script:q} results/{wildcards.study} {input.checked:q} 2> {log:q}"
+            "{params.python:q} {input.script:q} results/{wildcards.study} {input.checked:q} 2> {log:q}"
 
 
 rule make_report:
@@ -44,12 +46,14 @@ rule make_report:
         outputs=files_of_study,
         checked=partial(checked_files, "report"),
         script=SCRIPTS / "make_report.py",
-        template="workflow/templates/report.html.jinja",
+        templates=sorted(Path("workflow/templates").glob("*.jinja")),
     output:
-        "results/{study}/report.html",
+        report("results/{study}/report.html", category="Report", labels={"study": "{study}"}),
     log:
         "results/{study}/logs/make_report.log",
+    params:
+        python=python,
     resources:
         busy_cores=1,
     shell:
-        "{PYTHON:q} {input.script:q} results/{wildcards.study} {input.checked:q} 2> {log:q}"
+        "{params.python:q} {input.script:q} results/{wildcards.study} {input.checked:q} 2> {log:q}"

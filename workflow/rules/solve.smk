@@ -18,7 +18,7 @@ rule solve_root:
     resources:
         **solver_resources("solve_root"),
     shell:
-        "{PYTHON:q} {input.script:q} --job {params.job:q}"
+        "{params.python:q} {input.script:q} --job {params.job:q}"
         " --output {output:q} > {log:q} 2>&1"
 
 
@@ -36,7 +36,7 @@ rule leverage:
     resources:
         **solver_resources("leverage"),
     shell:
-        "{PYTHON:q} {input.script:q} --job {params.job:q}"
+        "{params.python:q} {input.script:q} --job {params.job:q}"
         " --previous {input.previous:q} --output {output:q} > {log:q} 2>&1"
 
 
@@ -54,7 +54,7 @@ rule absorb_nodes:
     resources:
         **solver_resources("absorb_nodes"),
     shell:
-        "{PYTHON:q} {input.script:q} --job {params.job:q}"
+        "{params.python:q} {input.script:q} --job {params.job:q}"
         " --previous {input.previous:q} --output {output:q} > {log:q} 2>&1"
 
 
@@ -66,7 +66,7 @@ rule solve_network:
     log:
         "results/{study}/logs/{instance}/solve_network-{experiment}-{label}.log",
     wildcard_constraints:
-        label=rf"(?!(?:{BASELINE}|{NETWORK_LABELS})/)[\w-]+",
+        label=labels_of("solve_network"),
     params:
         **solver_params("solve_network"),
         previous=lambda _, input: ["--previous", input.previous] if "previous" in input.keys() else [],
@@ -75,7 +75,7 @@ rule solve_network:
     resources:
         **solver_resources("solve_network"),
     shell:
-        "{PYTHON:q} {input.script:q} --job {params.job:q}"
+        "{params.python:q} {input.script:q} --job {params.job:q}"
         " {params.previous:q} --output {output:q} > {log:q} 2>&1"
 
 
@@ -87,7 +87,7 @@ rule last_network:
     log:
         "results/{study}/logs/{instance}/last_network-{experiment}-{label}.log",
     wildcard_constraints:
-        label=NETWORK_LABELS,
+        label=labels_of("last_network"),
     params:
         **solver_params("last_network"),
     priority: 4
@@ -95,7 +95,7 @@ rule last_network:
     resources:
         **solver_resources("last_network"),
     shell:
-        "{PYTHON:q} {input.script:q} --job {params.job:q} --previous {input.previous:q}"
+        "{params.python:q} {input.script:q} --job {params.job:q} --previous {input.previous:q}"
         " --optimum {input.optimum:q} --output {output:q} > {log:q} 2>&1"
 
 
@@ -107,7 +107,7 @@ rule solve_baseline:
     log:
         "results/{study}/logs/{instance}/solve_baseline-{experiment}-{label}.log",
     wildcard_constraints:
-        label=BASELINE,
+        label=labels_of("solve_baseline"),
     params:
         **solver_params("solve_baseline"),
     priority: 4
@@ -115,7 +115,7 @@ rule solve_baseline:
     resources:
         **solver_resources("solve_baseline"),
     shell:
-        "{PYTHON:q} {input.script:q} --job {params.job:q}"
+        "{params.python:q} {input.script:q} --job {params.job:q}"
         " --output {output:q} > {log:q} 2>&1"
 
 
@@ -130,8 +130,10 @@ rule check_records:
         "results/{study}/checked/{experiment}.json",
     log:
         "results/{study}/logs/check_records-{experiment}.log",
+    params:
+        python=python,
     resources:
         busy_cores=1,
     shell:
-        "{PYTHON:q} {input.script:q} --output {output:q} results/{wildcards.study} {input.records:q}"
+        "{params.python:q} {input.script:q} --output {output:q} results/{wildcards.study} {input.records:q}"
         " 2> {log:q}"

@@ -30,8 +30,8 @@ def build(evidence: Evidence) -> ReportTable:
         "A verdict needs the paper's own instances. Stand-ins, missing runs and runs that stop "
         "too early leave a claim not decided.",
         "A difference that a choice of ours may have caused refutes nothing. So a time of the "
-        "paper's that we miss without Gurobi, or a bound that depends on VRPSolver's cuts, leaves "
-        "its claim not decided.",
+        "paper's that we miss without Gurobi, a bound that depends on VRPSolver's cuts, or a "
+        "network that our DDD makes too large leaves its claim not decided.",
         "Ours is variant DFC unless another is named. Thresholds in brackets are ours.",
         *comparisons.RULES,
         *tddrp_networks.RULES,

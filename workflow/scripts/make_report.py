@@ -1,7 +1,6 @@
 """One self-contained page with every table and figure, and how they were measured."""
 
 import base64
-from collections import Counter
 from dataclasses import replace
 from pathlib import Path
 
@@ -9,19 +8,22 @@ import jinja2
 
 from artifact import cells, published
 from artifact.building import build, with_evidence
-from artifact.outputs import outputs_of
+from artifact.claims.verdict import FAILS, HOLDS, OPEN
+from artifact.outputs import is_about_paper, reported
 from artifact.paths import ROOT
 from artifact.records import Evidence
 from artifact.table import ReportColumn, ReportTable
 from fragvrp.io.files import write_atomically
 from make_claims import DEPENDENT, INDEPENDENT
+from make_reproduction import DIFFERS, INCOMPLETE, REPRODUCED
 
+SOLVERS = {"highs": "HiGHS", "scip": "SCIP", "gurobi": "Gurobi"}
 CLAIM_HEADINGS = {INDEPENDENT: "Independent of the machine", DEPENDENT: "Dependent on the machine"}
 
 
 def render(evidence: Evidence, folder: Path) -> str:
     """The page. It takes the figures' pictures from `folder`."""
-    outputs = outputs_of(evidence.study)
+    outputs = reported(evidence.study)
     tables = {output.name: build(output, evidence) for output in outputs}
     pictures = {
         output.name: base64.b64encode(
@@ -39,24 +41,34 @@ def render(evidence: Evidence, folder: Path) -> str:
         lstrip_blocks=True,
         keep_trailing_newline=True,
     )
-    outcomes = evidence.outcomes()
+    environment.globals |= {"HOLDS": HOLDS, "FAILS": FAILS, "OPEN": OPEN}
+    environment.globals |= {"REPRODUCED": REPRODUCED, "DIFFERS": DIFFERS, "INCOMPLETE": INCOMPLETE}
+    outcomes, about_paper = evidence.outcomes(), is_about_paper(evidence.study)
+    variants = [outcome for outcome in outcomes if outcome.run.variant != "hybrid"]
     return environment.get_template("report.html.jinja").render(
         study=evidence.study,
         runs=len(outcomes),
         solved=sum(outcome.solved for outcome in outcomes),
+        infeasible=sum(outcome.infeasible for outcome in outcomes),
         measured=sum(outcome.measured for outcome in outcomes),
         missing=sum(not outcome.ran for outcome in outcomes),
         tables=tables,
         pictures=pictures,
         claims=claims_by_kind(claims) if claims else {},
-        verdicts=Counter(row["verdict"] for row in claims.rows) if claims else None,
+        about_paper=about_paper,
+        follows_paper=all(o.run.settings.get("protocol") == "paper" for o in variants),
+        mip_solvers=cells.listing(SOLVERS.get(o.provenance("solver")) for o in variants),
         measurements=measurements(evidence),
         facts={
             "Processor": cells.listing(outcome.provenance("processor") for outcome in outcomes),
             "fragvrp": cells.listing(outcome.provenance("version") for outcome in outcomes),
             "Commit": cells.listing(outcome.provenance("commit") for outcome in outcomes),
         },
-        printed=[as_printed(name) for name in ("table3", "table4", "table5") if name in tables],
+        printed=[
+            as_printed(name)
+            for name in ("table3", "table4", "table5")
+            if about_paper and name in tables
+        ],
         papers_processor=published.PROCESSOR,
     )
 

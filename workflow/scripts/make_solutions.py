@@ -2,10 +2,10 @@
 
 from artifact import cells
 from artifact.building import make
+from artifact.cases import Case
 from artifact.outputs import OUTPUTS
 from artifact.records import Evidence
 from artifact.solutions import Best, best_by_case
-from artifact.study import Case
 from artifact.table import ReportColumn, ReportTable
 
 COLUMNS = (
@@ -21,9 +21,8 @@ COLUMNS = (
 
 
 def build(evidence: Evidence) -> ReportTable:
-    experiments = OUTPUTS["solutions"].experiments
     own = (o for o in evidence.outcomes() if not o.run.optimum_from)  # the others borrow theirs
-    cases = best_by_case(o for o in own if o.run.experiment in experiments)
+    cases = best_by_case(o for o in own if OUTPUTS["solutions"].uses(o.run.experiment))
     notes = [
         f"{sum(best.proven for best in cases.values())} of the {len(cases)} instances are proven "
         "optimal. Solution and bound are the best among all of an instance's runs.",

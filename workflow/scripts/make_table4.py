@@ -7,14 +7,6 @@ from artifact.building import make
 from artifact.records import Evidence, RunOutcome
 from artifact.table import MARKED, ReportColumn, ReportTable
 
-# Key, heading, the record's statistic, digits.
-MEANS = (
-    ("gap", "Gap", "final_gap", 4),
-    ("absorbed", "Nodes", "absorbed_share", 2),
-    ("resourced_fragments", "|W|", "resourced_fragments", 0),
-    ("resourced_nodes", "|V|", "resourced_nodes", 0),
-)
-
 
 def build(evidence: Evidence) -> ReportTable:
     sizes: dict[str, list[dict[str, RunOutcome]]] = {}
@@ -22,9 +14,9 @@ def build(evidence: Evidence) -> ReportTable:
         size = case.name.split("-")[0] if case.source == "tddrp" else case.title
         sizes.setdefault(size, []).append(runs)
     columns = [ReportColumn("n", "n", text=True), ReportColumn("measured", "Measured")]
-    for key, group, statistic, _ in MEANS:
-        columns.append(ReportColumn(key, "DFC", group, mark=networks.mark(statistic)))
-        columns.append(ReportColumn(f"{key}_paper", "paper", group))
+    for one in networks.TABLE4:
+        columns.append(ReportColumn(one.key, "DFC", one.heading, mark=one.mark))
+        columns.append(ReportColumn(f"{one.key}_paper", "paper", one.heading))
     columns += [
         ReportColumn("cg_seconds", "DFC", "CG (s)"),
         ReportColumn("cg_seconds_paper", "paper", "CG (s)"),
@@ -40,7 +32,9 @@ def build(evidence: Evidence) -> ReportTable:
     notes = [
         "Gap, Nodes, |W| and |V| are means over the instances that Measured counts. As in the "
         "paper, times are means over the instances that were solved, which Optimal counts.",
-        f"A marked mean includes instances of this kind: {networks.MARKS_NOTE}",
+        "† The mean includes instances that DFC has not proven. Their last phase's network was "
+        "built from the optimum that hybrid proved. ‡ The same, and those sizes were counted "
+        "before DDD, which would add to them.",
         "Gap is the optimum's relative distance from the root bound. Nodes is the share that CERE "
         "absorbs. |W| and |V| are the final network's resourced fragments and nodes. CG is the "
         "time in column generation.",
@@ -70,7 +64,7 @@ def size_row(size: str, cases: Sequence[dict[str, RunOutcome]]) -> dict[str, str
     measured = [one for one in map(networks.measure, cases) if one is not None]
     row["measured"] = f"{len(measured)} of {len(cases)}"
     if measured:
-        for key, _, statistic, digits in MEANS:
+        for key, _, statistic, digits in networks.TABLE4:
             row[key] = cells.number(cells.mean(m.statistic(statistic) for m in measured), digits)
         row["closed_at_root"] = str(sum(bool(m.statistic("closed_at_root")) for m in measured))
     if borrowed := sum(one.from_network for one in measured):

@@ -2,25 +2,15 @@
 
 from artifact import cells, networks, published
 from artifact.building import make
+from artifact.cases import Case
 from artifact.records import Evidence, RunOutcome, fastest_dfc
-from artifact.study import Case
 from artifact.table import MARKED, ReportColumn, ReportTable
-
-# Key, heading, the record's statistic, digits.
-STATISTICS = (
-    ("initial_gap", "IGap", "initial_gap", 3),
-    ("final_gap", "FGap", "final_gap", 3),
-    ("absorbed", "Node", "absorbed_share", 2),
-    ("fragments", "|F|", "fragments_enumerated", 0),
-    ("resourced_fragments", "|W|", "resourced_fragments", 0),
-    ("resourced_nodes", "|V|", "resourced_nodes", 0),
-)
 
 
 def build(evidence: Evidence) -> ReportTable:
     columns = [ReportColumn("instance", "Instance", text=True), ReportColumn("capacity", "Q")]
     pairs = [("cut_rounds", "Cut Sep.", ""), ("cg_seconds", "CG (s)", "")]
-    pairs += [(key, group, networks.mark(statistic)) for key, group, statistic, _ in STATISTICS]
+    pairs += [(one.key, one.heading, one.mark) for one in networks.TABLE5]
     for key, group, mark in pairs:
         columns += [
             ReportColumn(key, "DFC", group, mark=mark),
@@ -41,7 +31,8 @@ def build(evidence: Evidence) -> ReportTable:
         "IGap is the first guess's relative distance from the root bound, and FGap the optimum's. "
         "|F| counts the fragments left by FL, before CERE. The rest is as in Table 4.",
         "A run that column generation closed has no network.",
-        networks.MARKS_NOTE,
+        "† DFC has no proof here, so the last phase's network was built from the optimum that "
+        "hybrid proved. ‡ The same, and counted before DDD, which would add to it.",
         *networks.unfinished_names(evidence, "table5"),
         published.OTHER_PROCESSOR,
         *cells.conditions(outcomes),
@@ -64,7 +55,7 @@ def instance_row(case: Case, runs: dict[str, RunOutcome]) -> dict[str, str]:
         row["cut_rounds"] = cells.number(shown.run.settings.get("cut_rounds"))
     if measured is not None:
         row["cg_seconds"] = cells.seconds(measured.outcome.stage_seconds("column_generation"))
-        for key, _, statistic, digits in STATISTICS:
+        for key, _, statistic, digits in networks.TABLE5:
             row[key] = cells.number(measured.statistic(statistic), digits)
         if measured.from_network:
             row[MARKED] = "1"

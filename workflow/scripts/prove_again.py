@@ -32,7 +32,7 @@ def main() -> None:
         file = obtain(run.case, Path(scratch))
         if fault := next(record_faults(run, record, file), None):
             raise StudyError(f"{arguments.record}: {fault}")
-        instance = fragvrp.read(file, customers=run.case.customers)
+        instance = fragvrp.read(file, **run.case.keywords)
     again = fragvrp.solve(instance, progress=lambda line: print(line, file=sys.stderr), **settings)
 
     for name, result in (("Record", record), ("Now", again)):

@@ -12,7 +12,7 @@ from artifact.archive import Archive, settles
 from artifact.checking import contradictions, record_faults, setting_faults
 from artifact.command import StudyError, run_script
 from artifact.instances import obtain
-from artifact.outputs import outputs_of
+from artifact.outputs import reported
 from artifact.paths import REPRODUCED, RESULTS
 from artifact.plan import is_again, select
 from artifact.records import Evidence, RunOutcome
@@ -43,7 +43,7 @@ def publish(config: Mapping[str, Any]) -> None:
     for run, result in new.items():
         result.write(archive.folder / run.record)
     write_atomically(archive.folder / "study.yaml", study.as_yaml())
-    for output in outputs_of(study):
+    for output in reported(study):
         building.write(output, building.build(output, evidence), archive.folder)
     write_report(evidence, archive.folder)
     archive.seal()

@@ -14,8 +14,10 @@ from fragvrp.result import Result
 from fragvrp.settings import Settings
 
 
-def solve_baseline(path: Path, settings: Settings, output: Path, **_: object) -> None:
-    instance = fragvrp.read(path)
+def solve_baseline(
+    path: Path, settings: Settings, output: Path, *, customers: int | None = None, **_: object
+) -> None:
+    instance = fragvrp.read(path, customers=customers)
     if not isinstance(instance, fragvrp.PDPTW):
         raise InputError(f"{path}: the CP-SAT baseline models only the PDPTW. Drop this run.")
     arrays = ("travel", "service", "load", "earliest", "latest")

@@ -5,6 +5,7 @@ Given no file of an earlier stage, it does the earlier steps too.
 
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from artifact.stage import run_stage
 from fragvrp import Settings, read, solve, stages
@@ -14,19 +15,19 @@ def solve_network(
     path: Path,
     settings: Settings,
     *files: Path,
-    customers: int | None,
     progress: stages.Progress,
+    **keywords: Any,
 ) -> None:
     *previous, record = files
     if previous:
-        stages.solve_network(
-            path, settings, previous[0], record, customers=customers, progress=progress
-        )
+        stages.solve_network(path, settings, previous[0], record, progress=progress, **keywords)
         return
-    result = solve(read(path, customers=customers), settings, progress=progress)
+    result = solve(read(path, **keywords), settings, progress=progress)
     if result.reason == "interrupted":  # write nothing, so that the job runs again
         raise KeyboardInterrupt
-    replace(result, provenance={**result.provenance, "customers": customers}).write(record)
+    replace(result, provenance={**result.provenance, "customers": keywords["customers"]}).write(
+        record
+    )
 
 
 if __name__ == "__main__":

@@ -13,7 +13,7 @@ from artifact.building import build
 from artifact.checking import contradictions, record_faults
 from artifact.command import StudyError, run_script
 from artifact.instances import obtain
-from artifact.outputs import outputs_of
+from artifact.outputs import reported
 from artifact.records import Evidence
 from artifact.study import load_saved_study
 from make_report import render
@@ -67,7 +67,7 @@ def study_faults(evidence: Evidence, folder: Path, scratch: Path) -> list[str]:
 
 def output_faults(evidence: Evidence, folder: Path) -> Iterator[str]:
     whole = True
-    for output in outputs_of(evidence.study):
+    for output in reported(evidence.study):
         table = build(output, evidence)
         for path in output.files(folder):
             if path.suffix not in (".pdf", ".png"):

@@ -45,7 +45,7 @@ def solved_count(outcomes: Sequence[RunOutcome]) -> str:
     missing = sum(not outcome.ran for outcome in outcomes)
     if missing == len(outcomes):
         return NOT_RUN if outcomes else ""
-    done = sum(outcome.solved or outcome.measured for outcome in outcomes)
+    done = sum(outcome.finished for outcome in outcomes)
     count = f"{done} of {len(outcomes)}"
     return f"{count}, {missing} {NOT_RUN}" if missing else count
 

@@ -6,10 +6,11 @@ from functools import lru_cache
 from pathlib import Path
 
 import fragvrp
+from artifact.cases import Case
 from artifact.instances import catalogue, require_checksum, sha256
 from artifact.records import RunOutcome
 from artifact.solutions import best_by_case, bound_value, exceeds, solution_value
-from artifact.study import BASELINE, Case, PlannedRun
+from artifact.study import BASELINE, PlannedRun
 from fragvrp.errors import RuleViolation
 from fragvrp.problems.common.instance import Instance
 from fragvrp.result import Result
@@ -89,4 +90,4 @@ def _solution_faults(result: Result, instance: Instance) -> Iterator[str]:
 def _read(case: Case, file: Path) -> Instance:
     if case.source in catalogue():  # Snakemake never looks again at a file that exists
         require_checksum(catalogue()[case.source], file)
-    return fragvrp.read(file, customers=case.customers)
+    return fragvrp.read(file, **case.keywords)

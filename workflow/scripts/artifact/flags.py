@@ -5,10 +5,10 @@ We solve both forms of an instance, and see which optimum lies nearer the one th
 
 from dataclasses import dataclass
 
+from artifact.cases import Case
 from artifact.implied import OptimumRange, implied_optima
 from artifact.records import Evidence
 from artifact.solutions import Best, best_by_case
-from artifact.study import Case
 
 NAMES = [f"45-centre-random-{index}-q100" for index in (1, 2, 3)]
 

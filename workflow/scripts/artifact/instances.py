@@ -9,9 +9,9 @@ from pathlib import Path
 
 import yaml
 
+from artifact.cases import FILE, Case
 from artifact.command import StudyError
 from artifact.paths import ROOT
-from artifact.study import Case
 from fragvrp.io.files import write_atomically
 
 GENERATED = ("tddrp", "pdptw")
@@ -68,7 +68,7 @@ def obtain(case: Case, scratch: Path) -> Path:
         if not path.exists():
             runpy.run_path(str(ROOT / "generators" / f"{case.source}.py"))["write"](case.name, path)
         return path
-    if case.source != "file":
+    if case.source != FILE:
         if not case.file.exists():
             fetch(catalogue()[case.source], case.file.name, case.file)
         require_checksum(catalogue()[case.source], case.file)

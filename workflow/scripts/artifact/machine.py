@@ -1,28 +1,15 @@
-"""What this machine really has, whatever `--cores` says."""
+"""How much of this machine the jobs may take together, whatever `--cores` says."""
 
-import os
-from pathlib import Path
+from functools import cache
 
-import psutil
+from fragvrp.runtime.machine import available_memory, total_memory
 
 MOST_THREADS = 8  # as in the paper's Table 3
+SNAKEMAKE_MB = 512  # on a cluster, Snakemake itself runs inside each job, beside the solver
 
 
-def cores_present() -> int:
-    affinity = getattr(os, "sched_getaffinity", None)
-    cores = len(affinity(0)) if affinity else os.cpu_count() or 1
-    quota = _container_limit("cpu.max")
-    return max(1, min(cores, quota[0] // quota[1])) if quota else cores
-
-
-def usable_memory() -> int:
-    """Whole GiB that runs may share, leaving some to the system."""
-    total = min([psutil.virtual_memory().total, *_container_limit("memory.max")])
-    return max(1, int(0.85 * total / 2**30))
-
-
-def _container_limit(name: str) -> list[int]:
-    try:
-        return [int(word) for word in Path("/sys/fs/cgroup", name).read_text().split()]
-    except (OSError, ValueError):  # no such control, or the word "max"
-        return []
+@cache
+def usable_memory() -> float:
+    """GiB that runs may share, in quarters. It leaves some to the system, and what is in use."""
+    usable = min(0.85 * total_memory(), available_memory()) / 2**30
+    return max(1, int(4 * usable)) / 4

@@ -2,16 +2,42 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import NamedTuple
 
+from artifact.cases import Case
 from artifact.records import Evidence, RunOutcome, fastest_dfc
 from artifact.solutions import best_of, exceeds, solution_value
-from artifact.study import Case
 
 GAPS = ("initial_gap", "final_gap")
 GROWN_BY_DDD = ("resourced_fragments", "resourced_nodes")
-MARKS_NOTE = (
-    "† DFC has no proof here, so the last phase's network was built from the optimum that hybrid "
-    "proved. ‡ The same, and counted before DDD, which would add to it."
+
+
+class Quantity(NamedTuple):
+    key: str  # in our CSV files, and in the paper's
+    heading: str
+    statistic: str  # in a record
+    digits: int
+
+    @property
+    def mark(self) -> str:
+        return "‡" if self.statistic in GROWN_BY_DDD else "†"
+
+
+_SIZES = (
+    Quantity("resourced_fragments", "|W|", "resourced_fragments", 0),
+    Quantity("resourced_nodes", "|V|", "resourced_nodes", 0),
+)
+TABLE4 = (
+    Quantity("gap", "Gap", "final_gap", 4),
+    Quantity("absorbed", "Nodes", "absorbed_share", 2),
+    *_SIZES,
+)
+TABLE5 = (
+    Quantity("initial_gap", "IGap", "initial_gap", 3),
+    Quantity("final_gap", "FGap", "final_gap", 3),
+    Quantity("absorbed", "Node", "absorbed_share", 2),
+    Quantity("fragments", "|F|", "fragments_enumerated", 0),
+    *_SIZES,
 )
 
 
@@ -25,13 +51,13 @@ class Measurement:
     def from_network(self) -> bool:
         return self.outcome.run.is_partial
 
-    def statistic(self, name: str) -> float | None:
+    def covers(self, statistic: str) -> bool:
         """A run that stopped after its root, but before its network, still gives the gaps."""
-        return self.outcome.statistic(name) if name in GAPS or self.outcome.finished else None
+        return statistic in GAPS or self.outcome.finished
 
-
-def mark(statistic: str) -> str:
-    return "‡" if statistic in GROWN_BY_DDD else "†"
+    def statistic(self, name: str) -> float | None:
+        """None also where the root closed the instance, so that it has no network."""
+        return self.outcome.statistic(name) if self.covers(name) else None
 
 
 def measure(runs: Mapping[str, RunOutcome]) -> Measurement | None:

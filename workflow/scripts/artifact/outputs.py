@@ -1,11 +1,16 @@
 """The tables and figures, and the experiments that each is made from."""
 
+import re
 from dataclasses import dataclass
 from pathlib import Path
 
+from artifact.cases import FILE
 from artifact.study import Study
 
 PAPER = ("table3", "figures", "table4", "table5", "flags")
+# The experiments that have tables of their own, and the labels that those tables show.
+EXPERIMENTS = (*PAPER, "vrptw", "benchmark")
+LABELS = re.compile(r"[BD](FC?)?|hybrid|DFC-threads|(DFC|root)-[012]|network|enumeration|CP-SAT")
 TABLE_FORMATS = ("csv", "md", "tex")
 FIGURE_FORMATS = ("pdf", "png", "csv")  # the CSV holds the numbers that are drawn
 
@@ -15,36 +20,39 @@ class StudyOutput:
     """The script make_NAME.py builds it. A study has it if it has one of the experiments."""
 
     name: str
-    experiments: tuple[str, ...]
+    experiments: tuple[str, ...] | None  # None for any: every study of a user's own has it
+    is_figure: bool = False
+    about_paper: bool = False  # it says nothing of a user's own files
     needs_records: bool = True
-
-    @property
-    def is_figure(self) -> bool:
-        return self.name.startswith("figure")
 
     def files(self, folder: Path) -> list[Path]:
         kind, formats = ("figures", FIGURE_FORMATS) if self.is_figure else ("tables", TABLE_FORMATS)
         return [folder / kind / f"{self.name}.{suffix}" for suffix in formats]
 
+    def uses(self, experiment: str) -> bool:
+        return self.experiments is None or experiment in self.experiments
+
     def reads(self, study: Study) -> list[str]:
-        return [
-            name for name in study.experiments if name in self.experiments and self.needs_records
-        ]
+        return [name for name in study.experiments if self.uses(name) and self.needs_records]
 
 
 # In the order of the report.
 OUTPUTS = {
     output.name: output
     for output in (
+        StudyOutput("reproduction", ("table3", "table4", "table5"), about_paper=True),
+        StudyOutput("agreement", ("table4", "table5"), is_figure=True, about_paper=True),
+        StudyOutput("solved", None, is_figure=True),
+        StudyOutput("runs", None),
         StudyOutput("table3", ("table3",)),
         StudyOutput("table4", ("table4",)),
         StudyOutput("table5", ("table5",)),
-        StudyOutput("figure1", PAPER, needs_records=False),
-        StudyOutput("figure2", ("figures",)),
-        StudyOutput("figure3", ("figures",)),
-        StudyOutput("claims", PAPER),
-        StudyOutput("readings", ("table5", "flags")),
-        StudyOutput("flags", ("table5", "flags")),
+        StudyOutput("figure1", PAPER, is_figure=True, about_paper=True, needs_records=False),
+        StudyOutput("figure2", ("figures",), is_figure=True),
+        StudyOutput("figure3", ("figures",), is_figure=True),
+        StudyOutput("claims", PAPER, about_paper=True),
+        StudyOutput("readings", ("table5", "flags"), about_paper=True),
+        StudyOutput("flags", ("table5", "flags"), about_paper=True),
         StudyOutput("vrptw_summary", ("vrptw",)),
         StudyOutput("vrptw", ("vrptw",)),
         StudyOutput("solutions", ("table3", "figures", "table4", "table5", "vrptw")),
@@ -53,10 +61,32 @@ OUTPUTS = {
 }
 
 
+def is_users_own(study: Study) -> bool:
+    """Does it have a run that the tables made for our studies were not meant to show?"""
+    return any(
+        run.experiment not in EXPERIMENTS
+        or not LABELS.fullmatch(run.label)
+        or run.case.source == FILE
+        or run.case.options
+        for run in study.runs
+    )
+
+
+def is_about_paper(study: Study) -> bool:
+    return any(run.experiment in PAPER and run.case.source != FILE for run in study.runs)
+
+
 def outputs_of(study: Study) -> list[StudyOutput]:
+    own = is_users_own(study)
     return [
         output
         for output in OUTPUTS.values()
-        if not set(output.experiments).isdisjoint(study.experiments)
+        if (own if output.experiments is None else any(map(output.uses, study.experiments)))
         if output.name != "flags" or "flags" in study.experiments
     ]
+
+
+def reported(study: Study) -> list[StudyOutput]:
+    """The outputs that the study's report shows. The others are made only on request."""
+    about_paper = is_about_paper(study)
+    return [output for output in outputs_of(study) if about_paper or not output.about_paper]

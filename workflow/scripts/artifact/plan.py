@@ -14,18 +14,21 @@ from pathlib import Path
 from typing import Any
 
 from artifact.archive import Archive, settles
+from artifact.cases import Case
 from artifact.checking import setting_faults
 from artifact.command import StudyError
 from artifact.instances import sha256
-from artifact.machine import MOST_THREADS, cores_present, usable_memory
-from artifact.outputs import OUTPUTS
+from artifact.machine import MOST_THREADS, SNAKEMAKE_MB, usable_memory
+from artifact.outputs import EXPERIMENTS, OUTPUTS
 from artifact.paths import REPRODUCED, RESULTS, ROOT
-from artifact.study import BASELINE, Case, PlannedRun, Study
+from artifact.study import BASELINE, PlannedRun, Study
+from fragvrp.runtime.machine import cores_present
 from fragvrp.settings import Settings
 
 OVERRIDES = ("time_limit", "memory_limit", "solver")
 FILTERS = ("only", "variant", "instances")
 LIMITS = ("time_limit", "memory_limit")
+USUAL_MEMORY = 4  # GiB that a run without a memory limit is expected to need
 SOLVER_PACKAGES = ("highspy", "pyscipopt", "gurobipy")
 
 
@@ -62,25 +65,24 @@ def select(study: Study, config: Mapping[str, Any]) -> list[PlannedRun]:
         if key not in config:
             continue
         words = [word.strip() for word in str(config[key]).split(",")]
+        if any(_passes(study, run, key, str(config[key])) for run in study.runs):
+            words = [str(config[key])]  # a name may have a comma
         for word in words:
-            if not any(_passes(run, key, word) for run in study.runs):
+            if not any(_passes(study, run, key, word) for run in study.runs):
                 raise StudyError(
                     f"{key}={word} matches no run of the study {study.name}. "
                     "Its file lists its experiments, labels and instances."
                 )
-        runs = [run for run in runs if any(_passes(run, key, word) for word in words)]
+        runs = [run for run in runs if any(_passes(study, run, key, word) for word in words)]
     if not runs:
         raise StudyError(f"no run of the study {study.name} passes all the filters. Drop one.")
     return runs
 
 
-def _passes(run: PlannedRun, key: str, word: str) -> bool:
+def _passes(study: Study, run: PlannedRun, key: str, word: str) -> bool:
     if key == "only":
-        return run.experiment == word or (
-            word not in ("table5", "flags")
-            and word in OUTPUTS
-            and run.experiment in OUTPUTS[word].experiments
-        )
+        is_output = word in OUTPUTS and word not in (*EXPERIMENTS, *study.experiments)
+        return OUTPUTS[word].uses(run.experiment) if is_output else run.experiment == word
     if key == "variant":
         return word == run.label or (word == run.variant and run.label.startswith(f"{word}-"))
     return word == run.case.name or any(
@@ -96,16 +98,13 @@ class Job:
     settings: Mapping[str, Any]
     previous: Path | None
     cores: int  # kept free of other jobs
+    memory_mb: int
     key: Mapping[str, Any]  # the settings that its output depends on
     optimum: Path | None = None  # the record that `last_network` starts from
 
     @property
     def threads(self) -> int:
         return int(self.settings.get("threads", 1))
-
-    @property
-    def memory_mb(self) -> int:
-        return math.ceil(1024 * float(self.settings.get("memory_limit", 4)))
 
     @property
     def minutes(self) -> int:
@@ -115,7 +114,7 @@ class Job:
     @property
     def as_json(self) -> str:
         """What the job's script is told."""
-        job = {"instance": str(self.case.file), "customers": self.case.customers}
+        job = {"instance": str(self.case.file), "read": self.case.keywords}
         return json.dumps({**job, "settings": self.settings}, sort_keys=True)
 
     @property
@@ -123,9 +122,8 @@ class Job:
         """All that the job depends on but its files, as one value for Snakemake to compare."""
         is_baseline = self.settings.get("variant") == BASELINE
         code = version("ortools") if is_baseline else solver_fingerprint()
-        job = {"instance": str(self.case.file), "customers": self.case.customers, "code": code}
-        if not self.case.inputs and self.case.file.is_file():
-            job["sha256"] = sha256(self.case.file)
+        job = {"instance": str(self.case.file), "read": self.case.keywords, "code": code}
+        job["sha256"] = [sha256(file) for file in self.case.own_files if file.is_file()]
         return json.dumps({**job, "settings": self.key}, sort_keys=True)
 
 
@@ -138,6 +136,10 @@ class JobPlan:
     @property
     def folder(self) -> Path:
         return RESULTS / self.study.name
+
+    @cached_property
+    def _present(self) -> int:
+        return cores_present()
 
     def stage_file(self, instance: str, stage: str, key: str) -> Path:
         return self.folder / "stages" / instance / f"{stage}-{key}.npz"
@@ -166,7 +168,7 @@ class JobPlan:
     def jobs(self) -> dict[Path, Job]:
         """Every solver job, by its output. Runs with equal stage keys share a stage's file."""
         # All runs, not only those selected, so that a filter changes no job.
-        settings_of = {run: self._on_this_machine(run.settings) for run in self.study.runs}
+        settings_of = {run: self._with_threads(run.settings) for run in self.study.runs}
         stages_of = {run: self._stages(run.case, one) for run, one in settings_of.items()}
         users: dict[Path, list[dict[str, Any]]] = {}
         for run, stages in stages_of.items():
@@ -178,17 +180,33 @@ class JobPlan:
             for file in self._kept(run, {file: len(users[file]) for file in stages_of[run]}):
                 key = stages_of[run][file]
                 shared = _for_all(users[file], key)
-                jobs.setdefault(file, Job(run.case, shared, previous, self._cores(shared), key))
+                jobs.setdefault(file, self._job(run.case, shared, previous, key))
                 previous = file
             source = run.optimum_run
             optimum = self.records.get(source, self.folder / source.record) if source else None
-            job = Job(run.case, settings, previous, self._cores(settings), settings, optimum)
-            jobs[self.folder / run.record] = job
+            jobs[self.folder / run.record] = self._job(
+                run.case, settings, previous, settings, optimum
+            )
         return jobs
 
-    def _cores(self, settings: Mapping[str, Any]) -> int:
+    def _job(
+        self,
+        case: Case,
+        settings: Mapping[str, Any],
+        previous: Path | None,
+        key: Mapping[str, Any],
+        optimum: Path | None = None,
+    ) -> Job:
+        """The memory that is free changes from day to day, so it is no part of the key."""
         alone = self.study.document.get("one_at_a_time")
-        return cores_present() if alone else min(int(settings["threads"]), cores_present())
+        cores = self._present if alone else min(settings["threads"], self._present)
+        memory = settings.get("memory_limit", USUAL_MEMORY)
+        if self.cores is not None:
+            memory = min(memory, usable_memory())
+        if "memory_limit" in settings:
+            settings = {**settings, "memory_limit": memory}
+        memory_mb = math.ceil(1024 * memory) + (SNAKEMAKE_MB if self.cores is None else 0)
+        return Job(case, settings, previous, cores, memory_mb, key, optimum)
 
     def _kept(self, run: PlannedRun, users: Mapping[Path, int]) -> list[Path]:
         """The run's stages that are jobs of their own. Its last job does the others."""
@@ -210,15 +228,13 @@ class JobPlan:
             stages[self.stage_file(case.stem, stage, digest)] = key
         return stages
 
-    def _on_this_machine(self, planned: Mapping[str, Any]) -> dict[str, Any]:
+    def _with_threads(self, planned: Mapping[str, Any]) -> dict[str, Any]:
         settings = {"threads": 1, **planned}
         if settings["threads"] == "all":
-            here = MOST_THREADS if self.cores is None else min(MOST_THREADS, cores_present())
+            here = MOST_THREADS if self.cores is None else min(MOST_THREADS, self._present)
             settings["threads"] = self.config.get("threads", here)
         if self.cores is not None:
             settings["threads"] = min(settings["threads"], self.cores)
-            if "memory_limit" in settings:
-                settings["memory_limit"] = min(settings["memory_limit"], usable_memory())
         return settings
 
 

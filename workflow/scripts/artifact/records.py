@@ -9,8 +9,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from artifact.cases import Case
 from artifact.command import StudyError
-from artifact.study import Case, PlannedRun, Study, load_saved_study
+from artifact.study import PlannedRun, Study, load_saved_study
 from fragvrp.result import Result
 
 
@@ -37,19 +38,20 @@ class RunOutcome:
         return self.result.status == "optimal" and self.result.seconds <= self.time_limit
 
     @property
+    def infeasible(self) -> bool:
+        return self.result is not None and self.result.status == "infeasible"
+
+    @property
     def finished(self) -> bool:
         """More time would add nothing to its record."""
-        if self.result is None:
-            return False
-        if self.run.is_partial:
-            stopped = (self.result.reason or "").startswith("stopped after")
-            return stopped or self.result.status in ("optimal", "infeasible")
-        return self.solved or self.result.status == "infeasible"
+        return self.solved or self.infeasible or self.measured
 
     @property
     def measured(self) -> bool:
         """It has the root or the network that it was to measure."""
-        return self.run.is_partial and self.finished
+        if self.result is None or not self.run.is_partial:
+            return False
+        return self.result.status == "optimal" or "stopped after" in (self.result.reason or "")
 
     @property
     def root_finished(self) -> bool:

@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from artifact.cases import Case
 from artifact.records import RunOutcome
-from artifact.study import Case
 from fragvrp.result import Result
 
 TOLERANCE = 1e-6  # relative; that of the status `optimal`

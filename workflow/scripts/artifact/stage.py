@@ -28,8 +28,8 @@ def run_stage(stage: Callable[..., object]) -> None:
             Path(arguments.job["instance"]),
             Settings.of(settings),
             *files,
-            customers=arguments.job.get("customers"),
             progress=lambda line: print(line, flush=True),
+            **arguments.job["read"],
         )
 
     run_script(main)

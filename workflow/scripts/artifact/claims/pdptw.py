@@ -5,6 +5,7 @@ from statistics import fmean, median
 from typing import NamedTuple
 
 from artifact import cells, published
+from artifact.cases import Case
 from artifact.claims.comparisons import (
     MEAN,
     SPREAD,
@@ -23,13 +24,13 @@ from artifact.claims.verdict import (
     Claim,
     Finding,
     made,
+    more_copies,
     other_solver,
     papers_cases,
     unless_covered,
 )
 from artifact.records import Evidence, RunOutcome
 from artifact.solutions import TOLERANCE, Best, best_by_case
-from artifact.study import Case
 from artifact.variants import VARIANTS
 
 DD60 = Case("ropke", "DD60")
@@ -165,12 +166,14 @@ ON_ANY_MACHINE = (
         "DDD needs fewer timed nodes than branch-and-cut",
         "Figure 2",
         partial(smaller, "resourced_nodes", TWINS),
+        more_copies,
     ),
     Claim(
         "ddd_fewer_fragments",
         "DDD needs fewer timed fragments than branch-and-cut",
         "Figure 2",
         partial(smaller, "resourced_fragments", TWINS),
+        more_copies,
     ),
     Claim(
         "ddd_varies_more",

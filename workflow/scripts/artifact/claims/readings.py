@@ -1,11 +1,11 @@
 """What we infer from Table 5. The paper claims neither, so they are listed apart."""
 
+from artifact.cases import Case
 from artifact.claims.verdict import NO_RECORDS, Claim, Finding, all_of
 from artifact.flags import readings
 from artifact.implied import implied_optima
 from artifact.records import Evidence
 from artifact.solutions import Best, best_by_case
-from artifact.study import Case
 
 
 def optima_agree(evidence: Evidence) -> Finding:

@@ -4,11 +4,11 @@ from collections.abc import Iterable, Mapping
 from typing import TypeVar
 
 from artifact import published
+from artifact.cases import Case
 from artifact.claims.verdict import (
     NOT_COVERED,
     papers_cases,
 )
-from artifact.study import Case
 
 T = TypeVar("T")
 

@@ -6,6 +6,7 @@ from statistics import fmean
 from typing import TypeVar
 
 from artifact import cells, networks, published
+from artifact.cases import Case
 from artifact.claims.tddrp import by_size, size, span, unless_whole
 from artifact.claims.verdict import (
     NO_RECORDS,
@@ -13,13 +14,13 @@ from artifact.claims.verdict import (
     Claim,
     Finding,
     all_of,
+    more_copies,
     papers_cases,
     unless_covered,
 )
 from artifact.networks import Measurement
 from artifact.records import Evidence
 from artifact.solutions import best_by_case
-from artifact.study import Case
 
 T = TypeVar("T")
 
@@ -33,7 +34,7 @@ RULES = (
 
 def known(statistic: str, measured: Mapping[Case, Measurement]) -> list[Case]:
     """The instances that have this statistic, or that have no network to take it from."""
-    return [c for c, m in measured.items() if statistic in networks.GAPS or m.outcome.finished]
+    return [c for c, m in measured.items() if m.covers(statistic)]
 
 
 def growth(statistic: str, experiment: str, evidence: Evidence) -> float | None:
@@ -172,12 +173,14 @@ ON_ANY_MACHINE = (
         "FL keeps the resourced fragments tractable (mean within a million)",
         span("table4", "resourced_fragments"),
         partial(at_every_size, "table4", "resourced_fragments", 0, 0, 1e6),
+        more_copies,
     ),
     Claim(
         "few_nodes",
         "The resourced nodes stay few (mean within 1,000)",
         span("table4", "resourced_nodes"),
         partial(at_every_size, "table4", "resourced_nodes", 0, 0, 1e3),
+        more_copies,
     ),
     Claim(
         "hard_longer_routes",
@@ -208,5 +211,6 @@ ON_ANY_MACHINE = (
         "The hard forms' resourced fragments stay manageable (mean within a million)",
         span("table5", "resourced_fragments"),
         partial(at_every_size, "table5", "resourced_fragments", 0, 0, 1e6),
+        more_copies,
     ),
 )

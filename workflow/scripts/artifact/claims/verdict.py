@@ -5,8 +5,9 @@ from dataclasses import dataclass, replace
 from functools import cache
 
 from artifact import cells
+from artifact.cases import Case
 from artifact.records import Evidence, RunOutcome
-from artifact.study import Case, load_study
+from artifact.study import load_study
 from artifact.table import ReportColumn
 
 HOLDS, FAILS, OPEN = "holds", "does not hold", "not decided"
@@ -67,6 +68,11 @@ def other_solver(evidence: Evidence) -> str:
     solvers = {o.provenance("solver") for o in evidence.outcomes(label="DFC") if o.ran}
     solvers |= {o.provenance("solver") for o in evidence.outcomes(label="DFC-0") if o.ran}
     return "" if solvers == {"gurobi"} else "our MIP solver is not the paper's Gurobi"
+
+
+def more_copies(evidence: Evidence) -> str:
+    """The excuse for a network of DDD's that is too large."""
+    return "our DDD makes more copies than the paper's"
 
 
 @cache
