@@ -11,7 +11,7 @@ from saved_forms import SAMPLES, content, sample, saved
 
 import fragvrp
 from fragvrp import PDPTW, VRPTW, InputError
-from fragvrp.io.solution_files import Solution
+from fragvrp.io.solution_files import SolutionFile
 
 CASES = SAMPLES / "cases"
 
@@ -101,7 +101,7 @@ def test_each_edge_weight_type_gives_its_distance(tmp_path, kind, first, second,
 
 def test_cvrplibs_solutions_have_their_stated_costs_within_the_files_fleet(data):
     for path in sorted((data / "cvrplib").glob("[EFP]-n?[1-9]-*.sol")):
-        instance, solution = fragvrp.read(path.with_suffix(".vrp")), Solution.read(path)
+        instance, solution = fragvrp.read(path.with_suffix(".vrp")), SolutionFile.read(path)
         limited = instance.changed(max_vehicles=instance.file_vehicles)
         assert path.stem.endswith(f"-k{instance.file_vehicles}") and instance.warnings == ()
         assert fragvrp.check(limited, solution.routes(instance)) == solution.stated_cost, path.name

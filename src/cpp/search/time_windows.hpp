@@ -19,18 +19,19 @@ struct TimeWindows : Network {
   int schedule(Route& route) const {
     auto& visits = route.visits;
     int broken = kFeasible;
-    route.cost = 0;
+    double total = 0;
     visits[0].time = earliest[0] + service[0];
     visits[0].used = 0;
     for (int i = 1; i <= route.last(); ++i) {
       const int vertex = visits[i].vertex;
       const double leg = travel(visits[i - 1].vertex, vertex);
       const double start = std::max(visits[i - 1].time + leg, earliest[vertex]);
-      route.cost += cost(visits[i - 1].vertex, vertex);
+      total += cost(visits[i - 1].vertex, vertex);
       visits[i].time = start + service[vertex];
       visits[i].used = visits[i - 1].used + load[vertex];
       if (broken == kFeasible && (start > latest[vertex] || visits[i].used > capacity)) broken = i;
     }
+    route.cost = total;
     route.load = visits.back().used;
     visits.back().latest = latest[end_depot()];
     for (int i = route.last() - 1; i > 0; --i) {
