@@ -12,7 +12,7 @@ dependencies:
       - --constraint constraints.txt
       - cmake
       - ninja
-      - scikit-build-core>=0.10
+      - scikit-build-core>=0.11
       - nanobind>=2.4
       - numpy>=2.0
       - scipy>=1.13
@@ -20,8 +20,8 @@ dependencies:
       - psutil>=5.9
       - rich>=13
       - threadpoolctl>=3.5
-      - vrplib>=2.0
-      - pyscipopt>=6.0
+      - vrplib>=2.0.2
+      - pyscipopt>=6.2
       - gurobipy>=11
       - matplotlib>=3.9
       - openpyxl>=3.1

@@ -101,10 +101,11 @@ def test_each_edge_weight_type_gives_its_distance(tmp_path, kind, first, second,
 
 def test_cvrplibs_solutions_have_their_stated_costs_within_the_files_fleet(data):
     for path in sorted((data / "cvrplib").glob("[EFP]-n?[1-9]-*.sol")):
-        instance, solution = fragvrp.read(path.with_suffix(".vrp")), SolutionFile.read(path)
+        instance = fragvrp.read(path.with_suffix(".vrp"))
+        solution = SolutionFile.read(path, instance)
         limited = instance.changed(max_vehicles=instance.file_vehicles)
         assert path.stem.endswith(f"-k{instance.file_vehicles}") and instance.warnings == ()
-        assert fragvrp.check(limited, solution.routes(instance)) == solution.stated_cost, path.name
+        assert fragvrp.check(limited, solution.routes) == solution.stated_cost, path.name
 
 
 @pytest.mark.parametrize("word", ["inf", "Infinity", "null", "NULL", "None", "\u221e"])
