@@ -167,7 +167,7 @@ def test_check_accepts_all_56_li_and_lim_solutions_at_the_listed_costs(data, cap
 
 def test_reading_and_checking_load_no_part_of_the_solver():
     script = (
-        "import sys, fragvrp.cli;"
+        "import sys, fragvrp.cli.checking, fragvrp.cli.solving;"
         f"fragvrp.check(fragvrp.read({str(TOY)!r}), [(0, 1, 4, 2, 3, 5, 6, 0)]);"
         "print(*sys.modules)"
     )

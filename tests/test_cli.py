@@ -1,7 +1,9 @@
 """The command line's own duties, with a scripted solver in place of the real one."""
 
+import csv
 import json
 import math
+import os
 import signal
 import subprocess
 import sys
@@ -12,8 +14,8 @@ import pytest
 from saved_forms import SAMPLES, TOY, sample, saved
 
 import fragvrp
-from fragvrp import Result, Route, cli
-from fragvrp.cli import main
+from fragvrp import Result, Route
+from fragvrp.cli import job, main
 from fragvrp.io import plotting
 
 BEST = Result(
@@ -29,8 +31,8 @@ def solver(monkeypatch, tmp_path):
     class Scripted:
         result, settings = BEST, None
 
-        def __call__(self, instance, settings, *, progress):
-            self.settings = settings
+        def __call__(self, instance, settings, *, progress, start=None):
+            self.settings, self.start = settings, start
             if progress:
                 progress(f"solving {instance.name}")
             return replace(self.result, instance=instance.name)
@@ -82,6 +84,7 @@ def test_the_time_limit_and_the_recorded_time_include_reading(solver, monkeypatc
         (["--plot", "a.docx"], "must end in one of"),
         (["--output", "./instance"], "would overwrite the instance"),
         (["--output", "a.png", "--plot", "a.png"], "would overwrite --output"),
+        (["--schedule", "a.docx"], "must end in csv or xlsx"),
         (["--solution", "a.sol"], "cannot hold flights"),
         (["--time-limit", "nan"], "time_limit must be"),
         (["--threads", "0"], "threads must be"),
@@ -140,7 +143,7 @@ def test_a_stopped_run_writes_its_record_and_its_plot(solver, tmp_path, reason, 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
 def test_a_signal_after_the_solve_does_not_lose_the_record(solver, monkeypatch, number):
-    monkeypatch.setattr(cli.job, "summary", lambda *_: signal.raise_signal(number) or "")
+    monkeypatch.setattr(job, "summary", lambda *_: signal.raise_signal(number) or "")
     assert run("solve", TOY, "--output", "a.json") == 130
     assert Result.read("a.json").status == "optimal"
 
@@ -224,3 +227,136 @@ def test_a_plot_without_coordinates_lays_the_places_out_by_travel_time():
 def test_an_instance_of_a_depot_alone_is_plotted():
     axes, lines = drawn(fragvrp.PDPTW(load=[0], travel=[[0]]))
     assert (axes.get_title(), lines) == ("instance: 0 vehicles, cost 1 (feasible)", [])
+
+
+def summary_of(solver, capsys, path, *options, **fields):
+    solver.result = replace(BEST, status="feasible", reason="time limit", **fields)
+    assert run("solve", path, "--quiet", *options) == 0
+    return capsys.readouterr().out
+
+
+def test_the_summary_gives_the_gap_in_percent_and_each_warning(solver, capsys):
+    out = summary_of(solver, capsys, TOY, cost_bound=160.0, gap=0.04042, warnings=("One.", "Two."))
+    assert "cost      166.74 (lower bound 160)\ngap       4.04%\n" in out
+    assert "warning   One.\nwarning   Two.\n" in out
+    assert "gap       0.002%\n" in summary_of(solver, capsys, TOY, gap=2e-5)
+
+
+def test_a_bound_for_a_smaller_fleet_is_not_shown_as_a_bound_on_the_cost(solver, capsys):
+    out = summary_of(solver, capsys, TOY, vehicles=2, cost_bound=200.0)
+    assert "vehicles  2 (lower bound 1)\ncost      166.74\n" in out
+    assert "bound     a solution with 1 vehicle, if there is one, costs 200 or more\n" in out
+
+
+def test_where_the_cost_alone_counts_the_summary_has_no_bound_on_the_fleet(solver, capsys):
+    for path, *options in ([SAMPLES / "solomon.txt"], [TOY, "--objective", "cost"]):
+        out = summary_of(solver, capsys, path, *options, vehicles=2, cost_bound=99.0, routes=None)
+        assert "vehicles  2\ncost      166.74 (lower bound 99)\nsolver" in out
+
+
+def test_the_record_is_saved_before_anything_is_printed(solver, monkeypatch, tmp_path):
+    seen = []
+    monkeypatch.setattr(job, "summary", lambda *_: seen.extend(os.listdir()) or "")
+    assert run("solve", TOY, "--output", "a.json", "--schedule", "a.csv") == 0
+    assert sorted(seen) == ["a.csv", "a.json"]
+
+
+def test_a_start_is_handed_to_the_solver_and_may_be_the_record_to_replace(solver):
+    BEST.write("a.json")
+    assert run("solve", TOY, "--start", "a.json", "--output", "a.json") == 0
+    assert solver.start == BEST.routes
+
+
+def test_a_start_that_breaks_a_rule_is_refused_with_that_rule(solver, tmp_path, capsys):
+    start = saved(tmp_path, "Route 1: 4 1\nRoute 2: 2 3 5 6\n")
+    assert run("solve", TOY, "--start", start) == 2
+    assert "route 1: delivery 4 comes before its pickup 1" in capsys.readouterr().err
+    assert solver.settings is None
+
+
+def test_several_files_get_a_record_each_and_one_table_despite_a_bad_one(solver, tmp_path, capsys):
+    bad, twin = saved(tmp_path, "words", "=bad.txt"), saved(tmp_path, TOY.read_text(), "toy.txt")
+    solver.result = replace(BEST, gap=0.0, warnings=("Mind this.",))
+    assert run("solve", TOY, bad.name, twin, "--output", "out", "--solution", "{name}.sol") == 2
+    assert sorted(os.listdir("out")) == ["summary.csv", "toy-2.json", "toy.json"]
+    assert (tmp_path / "toy-2.sol").exists()
+    with open("out/summary.csv") as file:
+        rows = list(csv.DictReader(file))
+    assert [(row["status"], row["cost"]) for row in rows] == [
+        ("optimal", "166.74"),
+        ("error", ""),
+        ("optimal", "166.74"),
+    ]
+    assert (rows[1]["file"], rows[2]["record"]) == ("'=bad.txt", "out/toy-2.json")
+    out, err = capsys.readouterr()
+    assert "=bad.txt, line 1: no instance was found" in err
+    assert out.splitlines()[1].split()[1:6] == ["optimal", "1", "166.74", "166.74", "0.00%"]
+    assert f"warning   {TOY}: Mind this." in out
+
+
+@pytest.mark.parametrize("option", [("--output", "a.json"), ("--plot", "a.png")])
+def test_several_files_cannot_share_one_output(solver, capsys, option):
+    assert run("solve", TOY, TOY, *option) == 2
+    assert "give a name such as {name}." in capsys.readouterr().err
+    assert solver.settings is None
+
+
+def test_an_interrupt_while_a_file_is_read_keeps_the_files_before_it(solver, monkeypatch):
+    read = fragvrp.read
+
+    def interrupted(path, **options):
+        if path == "second":
+            signal.raise_signal(signal.SIGTERM)
+        return read(path, **options)
+
+    monkeypatch.setitem(vars(fragvrp), "read", interrupted)
+    assert run("solve", TOY, "second", TOY) == 130
+    assert sorted(os.listdir("records")) == ["summary.csv", "toy.json"]
+
+
+def test_check_says_what_the_solution_exceeds_and_holds_it_to_that_on_request(tmp_path, capsys):
+    files = SAMPLES / "cases/two_vehicles.vrp", tmp_path / "a.sol"
+    assert run("solve", files[0], "--solution", files[1], "--quiet") == 0
+    capsys.readouterr()
+    assert run("check", *files) == 0
+    assert "\nwarning: The solution uses 3 vehicles" in capsys.readouterr().out
+    assert run("check", *files, "--max-vehicles", "file") == 1
+
+
+@pytest.fixture
+def own_files(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    saved(tmp_path, 'id,load,latest\nD,0,9:00\n"Smith, J",2,9:00\nMill Lane,1,0:05\n', "orders.csv")
+    saved(tmp_path, ',D,"Smith, J",Mill Lane\nD,0,1,2\n"Smith, J",1,0,4\nMill Lane,2,1,0\n', "km")
+    return "orders.csv", "--distances", "km", "--speed", 60, "--capacity", 3
+
+
+def test_the_printed_routes_have_the_users_ids_and_pass_check(own_files, tmp_path, capsys):
+    assert run("solve", *own_files, "--quiet") == 0
+    out = capsys.readouterr().out
+    assert out.endswith('route 1   D, Mill Lane, "Smith, J", D\n')
+    assert run("check", *own_files, saved(tmp_path, out)) == 0
+    assert capsys.readouterr().out.startswith("valid: 1 vehicle, cost 4 (")
+
+
+def test_a_record_gives_check_the_options_and_matrices_of_its_run(
+    own_files, tmp_path, monkeypatch, capsys
+):
+    assert run("solve", *own_files, "--quiet", "--output", "a.json") == 0
+    capsys.readouterr()
+    monkeypatch.chdir(tmp_path.parent)
+    files, matrix = (tmp_path / "orders.csv", tmp_path / "a.json"), tmp_path / "km"
+    assert run("check", *files) == 0
+    assert capsys.readouterr().out.endswith(f"(distances {matrix}, capacity 3, speed 60)\n")
+    assert run("check", *files, "--capacity", 2) == 1
+    matrix.write_text(matrix.read_text().replace("0,4", "0,5"))
+    assert run("check", *files) == 0
+    assert "warning: The file of distances differs" in capsys.readouterr().out
+    matrix.unlink()
+    assert run("check", *files) == 2
+    assert "give them with --distances" in capsys.readouterr().err
+
+
+def test_an_output_never_overwrites_a_matrix(own_files, capsys):
+    assert run("solve", *own_files, "--schedule", "km") == 2
+    assert "would overwrite the distances" in capsys.readouterr().err

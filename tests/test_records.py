@@ -13,6 +13,9 @@ import fragvrp
 from fragvrp import InputError, Result, Route
 from fragvrp.io.files import atomic_path, write_atomically
 from fragvrp.io.solution_files import SolutionFile, write_vrplib_solution
+from fragvrp.model.limits import MAX_TOKENS
+from fragvrp.problems import schedule
+from fragvrp.result import HistoryEntry
 
 RECORD = {
     "format": 1,
@@ -153,3 +156,36 @@ def test_a_link_or_a_pipe_is_written_through_and_not_replaced(tmp_path):
     write_atomically(tmp_path / "pipe", "text")
     assert os.read(reader, 9) == b"text"
     os.close(reader)
+
+
+def test_warnings_gap_history_and_schedule_come_back_from_a_record(tmp_path):
+    result = Result(
+        *("toy", "pdptw", "feasible"),
+        routes=ROUTES,
+        warnings=("A sentence.",),
+        gap=0.25,
+        history=(HistoryEntry(0.5, None, 0.0), HistoryEntry(1.0, 4.0, 3.0, 2, 2)),
+        schedule=schedule(fragvrp.read(TOY), ROUTES),
+    )
+    result.write(tmp_path / "a.json")
+    assert Result.read(tmp_path / "a.json") == result
+    record = json.loads((tmp_path / "a.json").read_text())
+    assert (record["warnings"], record["history"][1]["bound"]) == (["A sentence."], 3)
+    assert [stop["id"] for stop in record["schedule"][0]["stops"]] == [0, 1, 4, 0]
+
+
+def test_someones_own_values_under_our_keys_are_kept():
+    record = RECORD | {"gap": "small", "history": [{"by": "me"}], "schedule": "Monday"}
+    result = Result.from_json(record)
+    assert (result.gap, result.history, result.schedule) == (None, (), None)
+    assert result.to_json() == record
+
+
+def test_a_record_of_plain_json_is_not_held_to_the_limits_of_the_forgiving_parser(tmp_path):
+    record = RECORD | {"added_later": [0] * (MAX_TOKENS + 1)}
+    assert len(Result.read(saved(tmp_path, json.dumps(record))).extra["added_later"]) > MAX_TOKENS
+
+
+def test_a_record_with_a_repeated_key_is_refused(tmp_path):
+    with pytest.raises(InputError, match="line 2: the key 'cost' is repeated"):
+        Result.read(saved(tmp_path, json.dumps(RECORD)[:-1] + ',\n"cost": 1}'))
