@@ -111,6 +111,18 @@ def test_a_skipped_line_that_may_state_a_rule_gets_a_warning(tmp_path, name):
     assert "Line 1, 'Longest shift : 480', was ignored" in only_warning(instance)
 
 
+@pytest.mark.parametrize(
+    ("name", "old", "new"),
+    [
+        ("vrplib", "DEMAND_SECTION", "DEMAND_SECTION\nnode_id demand"),
+        ("solomon", "CUST NO.", "CUST_NO"),
+    ],
+)
+def test_column_titles_with_underscores_are_not_taken_for_rules(tmp_path, name, old, new):
+    assert old in sample(name)
+    assert fragvrp.read(saved(tmp_path, sample(name).replace(old, new))).warnings == ()
+
+
 def test_an_unknown_key_of_a_dictionary_gets_a_warning(tmp_path):
     data = ast.literal_eval(sample("tddrp")) | {"service_time": 5, "note": "Monday"}
     assert "'service_time' went unread" in only_warning(fragvrp.read(saved(tmp_path, repr(data))))

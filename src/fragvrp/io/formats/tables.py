@@ -21,7 +21,7 @@ NOTES = (
     *("NAME", "COMMENT", "AUTHOR", "DATE", "SOURCE", "VERSION", "LOCATION"),
     *("OPTIMUM", "OPTIMAL_VALUE", "BEST_KNOWN"),
 )
-_STATEMENT = re.compile(r"(?:([^\W\d][\w -]*?)\s*[:=]|([^\W\d_]+_\w+)\s)\s*(\S.*)")
+_STATEMENT = re.compile(r"(?:([^\W\d][\w -]*?)\s*[:=]|([^\W\d_]+_\w+)(?=\s+[\d.]+$))\s*(\S.*)")
 _MOST_WARNINGS = 5
 
 
@@ -166,7 +166,7 @@ def stated_number(header: Mapping[str, Line], key: str) -> float:
 
 
 def statement(line: Line) -> tuple[str, str] | None:
-    """The key and the value of a line `KEY : value`. Without a colon, KEY needs an underscore."""
+    """The key and the value of a line `KEY : value`. Only `LIKE_THIS 12` needs no colon."""
     found = _STATEMENT.fullmatch(line.text[:200])
     return None if found is None else (found[1] or found[2], found[3])
 
