@@ -24,6 +24,12 @@ def finite(values: Floats) -> Floats:
     return np.where(values < np.inf, values, 0)
 
 
+def longest(matrix: Floats) -> Floats:
+    """The greatest entry of each row, forbidden edges aside. A large matrix is not copied."""
+    greatest: Floats = matrix.max(axis=1, where=matrix < np.inf, initial=0.0)
+    return greatest
+
+
 @dataclass(frozen=True)
 class NoRoad:
     """Writes each value as a number of `huge`s and a rest, and puts `stand_in` for each `huge`.
@@ -38,7 +44,7 @@ class NoRoad:
     @staticmethod
     def among(matrices: Sequence[Floats], terms: int, besides: float = 0.0) -> NoRoad:
         """For sums of at most `terms` entries of the matrices, and of `besides`."""
-        if all(finite(matrix).max() < LEAST_HUGE for matrix in matrices):
+        if all(longest(matrix).max() < LEAST_HUGE for matrix in matrices):
             return NoRoad()
         values = np.unique(np.concatenate([m[(m > 0) & (m < np.inf)] for m in matrices]))
         leaps = (values[1:] >= LEAST_HUGE) & (values[1:] >= LEAST_RATIO * values[:-1])

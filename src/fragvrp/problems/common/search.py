@@ -22,7 +22,7 @@ from fragvrp import _search
 from fragvrp.model.arrays import Floats
 from fragvrp.model.route import Route
 from fragvrp.problems.common.instance import SLACK, Instance
-from fragvrp.problems.common.no_road import NoRoad, finite
+from fragvrp.problems.common.no_road import NoRoad, longest
 from fragvrp.problems.common.road_instance import RoadInstance
 from fragvrp.runtime.budget import Budget
 
@@ -64,18 +64,19 @@ class Terrain:
         edges, besides = 2 * len(cost), besides + len(cost) * vehicle_cost
         cost, ceiling = NoRoad.among([cost], edges, besides).shrunk(cost), math.inf
         if (forbidden := np.isinf(cost)).any():
-            ceiling = 2 * (edges * float(finite(cost).max()) + besides) or 1.0
+            ceiling = 2 * (edges * float(longest(cost).max()) + besides) or 1.0
             cost = np.where(forbidden, ceiling, cost)
-            travel = np.where(forbidden, finite(travel).max(), travel)
+            travel = np.where(forbidden, longest(travel).max(), travel)
         if vehicle_cost:
             cost = np.vstack([cost[0] + vehicle_cost, cost[1:]])
         return Terrain(travel, cost, vehicle_cost, ceiling)
 
     def aim(self, instance: Instance) -> _search.Aim:
-        most = instance.requests if instance.max_vehicles is None else instance.max_vehicles
         return _search.Aim(
             fewest_vehicles=instance.objective == "vehicles",
-            max_vehicles=most if most < instance.requests else None,
+            max_vehicles=None
+            if instance.max_vehicles is None
+            else min(instance.max_vehicles, len(self.cost)),
             vehicle_cost=self.vehicle_cost,
             ceiling=self.ceiling,
         )

@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike
 
 from fragvrp.model.arrays import Floats
 from fragvrp.problems.common.instance import SLACK
-from fragvrp.problems.common.no_road import NoRoad, finite
+from fragvrp.problems.common.no_road import NoRoad, longest
 
 _LARGEST = 2e15  # a few of these add up to less than 2 ** 53
 _NOISE = 1e-15  # the relative error of a decimal number after a few operations
@@ -52,9 +52,9 @@ class Ticks:
         """
         terms = len(matrices) * len(matrices[0])
         no_road = NoRoad.among(matrices, terms, start + float(np.sum(service)))
-        longest = [finite(no_road.shrunk(matrix)).max(axis=1) for matrix in matrices]
+        legs = [longest(no_road.shrunk(matrix)) for matrix in matrices]
         ends = no_road.shrunk_limits(limits)
-        ticks = Ticks.covering(np.sum(longest, axis=0) + service, ends, ends[-1], start)
+        ticks = Ticks.covering(np.sum(legs, axis=0) + service, ends, ends[-1], start)
         return replace(ticks, no_road=no_road)
 
     def of(self, amounts: ArrayLike) -> Floats:
