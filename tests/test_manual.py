@@ -1,4 +1,4 @@
-"""The examples in the pages on solving and on formats work as written."""
+"""The examples in the manual work as written."""
 
 import re
 import shlex
@@ -62,3 +62,16 @@ def test_the_pages_give_every_option_record_key_rounding_and_limit(capsys):
     numbers = limits.MAX_LINES, limits.MAX_LOCATIONS, limits.MAX_NESTING, limits.MAX_TOKENS
     for fact in (*ROUNDINGS, *map("{:,}".format, numbers), f"{limits.MAX_FILE_BYTES >> 20} MiB"):
         assert fact in page("formats.md")
+
+
+def test_the_tables_in_the_page_on_orders_are_read_as_it_says(folder):
+    shops, parcels, matrix = (
+        saved(folder, text, f"{n}.csv") for n, text in enumerate(blocks("orders.md", "csv"))
+    )
+    assert fragvrp.read(parcels).problem == "pdptw"
+    routes = fragvrp.read_solution(
+        saved(folder, blocks("orders.md", "text")[0]), instance := fragvrp.read(shops, speed=30)
+    )
+    assert fragvrp.check(instance, routes) == 20
+    with pytest.raises(fragvrp.RuleViolation, match="from Mill Lane to Harbour"):
+        fragvrp.check(fragvrp.read(shops, distances=matrix, speed=30), routes)

@@ -299,6 +299,7 @@ def test_pickups_and_deliveries_must_pair_up(tmp_path, old, new, cause):
         (SHOPS, {"speed": 30}, "No capacity was given"),
         (SHOPS, {"capacity": 9}, "one unit of distance is taken to need one minute"),
         ("id,x,y\nD,0,0\n", {"capacity": 9}, "the capacity limits nothing"),
+        ("id,x,y\nD,13.41,52.52\nA,13.38,52.53\n", {"speed": 30}, "look like degrees"),
         ("id,x,y\nA,1,1\nDepot,0,0\n", {}, "'A', is taken as the depot"),
     ],
 )

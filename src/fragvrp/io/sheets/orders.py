@@ -16,6 +16,7 @@ from fragvrp.io.sheets.times import HOUR
 from fragvrp.io.sheets.windows import OrderTimes
 from fragvrp.model.arrays import Floats
 from fragvrp.model.limits import MAX_MAGNITUDE
+from fragvrp.problems.common.guesses import taken_as_planar
 from fragvrp.problems.common.road_instance import RoadInstance
 from fragvrp.problems.common.vertices import BadValue
 from fragvrp.problems.pdptw.instance import PDPTW
@@ -36,16 +37,7 @@ def read_orders(
     points = _points(table, roads)
     if points is not None and "lat" in table:
         roads.compare_places(labels, points)
-    cost, travel = roads.matrices.get("distances"), _travel_times(table, roads, points, options)
-    from_table = "durations" in roads.matrices and "durations" not in roads.replies
-    times = OrderTimes(table, travel_in_minutes=travel is not None and not from_table)
-    if travel is not None and "durations" in roads.matrices:
-        travel = travel * roads.minutes if times.in_minutes else travel
-    elif cost is None and points is not None:
-        cost = _distances(table, points) if travel is not None or "lat" in table else None
-    if travel is None:
-        _allow_distances_as_times(table, times, "distances" in roads.matrices)
-        cost, travel = None, cost
+    times, cost, travel = _trips(table, roads, points, options.speed)
 
     order = [0, *pairs, *pairs.values()] if pairs else list(range(len(labels)))
     square = np.ix_(order, order)
@@ -57,7 +49,7 @@ def read_orders(
         "service": np.take(times.service, order),
         "coordinates": None if points is None else points[order],
         "cost": None if cost is None else cost[square],
-        "travel": None if travel is None else travel[square],
+        "travel": travel[square],
         "rounding": options.rounding,
         "name": name,
     }
@@ -174,37 +166,44 @@ def _points(table: OrderTable, roads: RoadFiles) -> Floats | None:
     )
 
 
-def _distances(table: OrderTable, points: Floats) -> Floats:
+def _trips(
+    table: OrderTable, roads: RoadFiles, points: Floats | None, speed: float | None
+) -> tuple[OrderTimes, Floats | None, Floats]:
+    """The table's times, each trip's cost, and how long it takes. No cost means the same."""
+    cost = roads.matrices.get("distances")
+    if (durations := roads.matrices.get("durations")) is not None:
+        if speed is not None:
+            table.warnings.append("The speed is ignored, as the durations are given.")
+        times = OrderTimes(table, travel_in_minutes="durations" in roads.replies)
+        return times, cost, durations * (roads.minutes if times.in_minutes else 1)
+    distances = _as_the_crow_flies(table, points) if cost is None else cost
+    if speed is not None:
+        return OrderTimes(table, travel_in_minutes=True), distances, distances * HOUR / speed
+    if (reply := roads.replies.get("distances")) and "durations" in reply.matrices:
+        return OrderTimes(table, travel_in_minutes=True), distances, reply.matrices["durations"]
+    times = OrderTimes(table, travel_in_minutes=False)
+    if min(times.latest) < math.inf:
+        _allow_distances_as_times(table, times.on_the_clock, has_matrix=cost is not None)
+    return times, None, distances
+
+
+def _as_the_crow_flies(table: OrderTable, points: Floats | None) -> Floats:
+    assert points is not None  # a table without a matrix has them
     if "lat" in table:
         return great_circle(points[:, None], points)
-    straight: Floats = np.sqrt(((points[:, None] - points) ** 2).sum(axis=2))
+    table.warnings += taken_as_planar(points)
+    x, y = points.T
+    straight: Floats = np.sqrt((x[:, None] - x) ** 2 + (y[:, None] - y) ** 2)
     return straight
 
 
-def _travel_times(
-    table: OrderTable, roads: RoadFiles, points: Floats | None, options: ReadOptions
-) -> Floats | None:
-    """The times that the user gave: as a matrix, by a speed, or beside OSRM's distances."""
-    if "durations" in roads.matrices:
-        if options.speed is not None:
-            table.warnings.append("The speed is ignored, as the durations are given.")
-        return roads.matrices["durations"]
-    if options.speed is not None:
-        distances = roads.matrices.get("distances")
-        if distances is None and points is not None:
-            distances = _distances(table, points)
-        return None if distances is None else distances * HOUR / options.speed
-    return roads.replies["distances"].matrices.get("durations") if roads.replies else None
-
-
-def _allow_distances_as_times(table: OrderTable, times: OrderTimes, has_matrix: bool) -> None:
-    """Without travel times, a trip takes as long as it is far, as in the benchmarks."""
-    if min(times.latest) < math.inf:
-        cure = "pass --speed in km/h, or --durations"
-        if "lat" in table or (times.on_the_clock and has_matrix):
-            raise table.sheet.error(f"the time windows need travel times: {cure}")
-        if times.on_the_clock or has_matrix:
-            table.warnings.append(
-                "No travel times were given, so one unit of distance is taken to need one "
-                f"{'minute' if times.on_the_clock else 'unit of time'}. For others, {cure}."
-            )
+def _allow_distances_as_times(table: OrderTable, on_the_clock: bool, has_matrix: bool) -> None:
+    """A benchmark's trip takes as long as it is far. Kilometres and a clock need more than that."""
+    cure = "pass --speed in km/h, or --durations"
+    if "lat" in table or (on_the_clock and has_matrix):
+        raise table.sheet.error(f"the time windows need travel times: {cure}")
+    if on_the_clock or has_matrix:
+        table.warnings.append(
+            "No travel times were given, so one unit of distance is taken to need one "
+            f"{'minute' if on_the_clock else 'unit of time'}. For others, {cure}."
+        )
