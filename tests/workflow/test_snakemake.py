@@ -86,6 +86,25 @@ def test_jobs_are_capped_at_the_cores_present(built):
     assert re.search(rf"Provided resources: .*busy_cores\D*{cores_present()}\b", built.said)
 
 
+def test_snakemakes_own_report_holds_the_tables_and_figures(built):
+    said = built.run("--report", "snakemake.zip")
+    assert all(f"Adding {file}" in said for file in ("report.html", "runs.csv", "solved.png"))
+
+
+def test_the_linter_asks_only_for_an_environment_for_each_rule(built):
+    """All rules share the project's one environment."""
+    lints = set(re.findall(r"^    \* (.*)", built.run("--lint", fails=True), re.MULTILINE))
+    assert lints == {"Specify a conda environment or container for each rule.:"}
+
+
+def test_the_users_limit_on_the_rate_of_jobs_holds(built):
+    targets = [f"results/instances/pdptw/gen-AA6-{seed}.txt" for seed in (1, 2)]
+    with built.start(*targets, "--nolock", "--max-jobs-per-timespan", "1/1h") as process:
+        waits = any("Job rate limit reached" in line for line in process.stdout)
+        process.kill()
+    assert waits
+
+
 def test_a_second_run_does_nothing(built):
     assert "Nothing to be done" in built.run()
 

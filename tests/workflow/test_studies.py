@@ -182,3 +182,15 @@ def test_no_job_gets_more_threads_than_there_are_cores(monkeypatch):
         return {job.threads for job in JobPlan(load_study("overnight"), {}, cores).jobs.values()}
 
     assert (threads(8), threads(2), threads(None)) == ({1, 3}, {1, 2}, {1, 8})
+
+
+def test_a_job_has_the_memory_that_is_free_here_and_room_for_snakemake_on_a_cluster(monkeypatch):
+    def job(cores, free):
+        monkeypatch.setattr("artifact.plan.usable_memory", lambda: free)
+        plan = JobPlan(load_study("benchmark"), {}, cores)
+        return plan.jobs[plan.folder / "records/benchmark/hybrid/AA30.json"]
+
+    tight, roomy, cluster = job(1, 2.5), job(1, 64), job(None, 2.5)
+    assert [one.settings["memory_limit"] for one in (tight, roomy, cluster)] == [2.5, 8, 8]
+    assert [one.memory_mb for one in (tight, roomy, cluster)] == [2560, 8192, 8192 + 512]
+    assert tight.identity == roomy.identity  # so a busy day repeats no run

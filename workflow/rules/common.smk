@@ -61,7 +61,7 @@ wildcard_constraints:
 
 
 def labels_of(rule):
-    """The constraint that gives a rule its records: three rules write to the same folders."""
+    """Three rules write to the folders of records, and each takes only its own labels."""
     runs = (run for plan in PLANS.values() for run in plan.study.runs if run.rule == rule)
     return "|".join(sorted({folder_name(run.label) for run in runs})) or "(?!)"
 

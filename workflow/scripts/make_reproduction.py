@@ -26,7 +26,10 @@ COLUMNS = (
 TABLE5 = (NO_CUTS, CUTS)
 OUR_CUTS = "The paper does not say how many cuts a round adds, or what they remember."
 OUR_GAPS = "It follows from the gap, which depends on our cuts, and from which duals the LP gives."
-OUR_COPIES = "It follows from the fragments, and we place and refine the copies in our own way."
+OUR_COPIES = (
+    "It follows from the fragments, and we place and refine the copies in our own way. A size "
+    "counted before DDD is only a floor."
+)
 
 
 @dataclass(frozen=True)

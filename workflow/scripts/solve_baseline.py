@@ -46,6 +46,7 @@ def solve_baseline(
         cost=cost,
         vehicles_bound=vehicles if proven else None,
         cost_bound=cost if proven else None,
+        gap=0.0 if proven else None,
         seconds=answer["seconds"],
         routes=routes,
         settings={"variant": "CP-SAT", **limits},

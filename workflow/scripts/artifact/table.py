@@ -7,21 +7,8 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 
-LATEX = {
-    **{character: "\\" + character for character in "&%$#_{}"},
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-    "[": "{[}",  # after a row's end it would open an argument
-    "*": "{*}",
-    "\n": " ",
-    "†": r"\textsuperscript{\dag}",
-    "‡": r"\textsuperscript{\ddag}",
-}
-LONG_TABLE = 35  # rows; more than these do not fit on a page
+from artifact.latex import as_latex
+
 EMPTY = "–"
 MARKED = "from_network"  # a row's key; CSV has it as a column, so that its numbers stay numbers
 
@@ -89,45 +76,3 @@ def as_markdown(table: ReportTable) -> str:
     lines = [f"| {' | '.join(row)} |" for row in (headings, rule, *table.cells(escape))]
     notes = [f"- {escape(note)}" for note in table.notes]
     return "\n".join([f"**{escape(table.caption)}**", "", *lines, "", *notes]).rstrip() + "\n"
-
-
-def as_latex(table: ReportTable) -> str:
-    def escape(text: str) -> str:
-        return "".join(LATEX.get(character, character) for character in text)
-
-    def line(cells: Sequence[str]) -> str:
-        return " & ".join(cells) + r" \\"
-
-    head = [r"\toprule"]
-    if table.groups:
-        rules, first = "", 1
-        for name, width in table.groups:
-            rules += rf"\cmidrule(lr){{{first}-{first + width - 1}}}" if name else ""
-            first += width
-        spans = [rf"\multicolumn{{{width}}}{{c}}{{{escape(name)}}}" for name, width in table.groups]
-        head += [line(spans), rules]
-    head += [line([escape(column.heading) for column in table.columns]), r"\midrule"]
-    body = [*map(line, table.cells(escape)), r"\bottomrule"]
-    wraps = [
-        max((len(row.get(c.key, "")) for row in table.rows), default=0) > 40 for c in table.columns
-    ]
-    paragraph = rf"p{{{0.5 / max(2, sum(wraps)):.2f}\linewidth}}"
-    layout = "".join(
-        paragraph if wrap else "l" if column.text else "r"
-        for column, wrap in zip(table.columns, wraps, strict=True)
-    )
-    unnumbered = re.sub(r"^(Table \d)\. (.*) \(", r"\2 (the paper's \1; ", table.caption)
-    caption = rf"\caption{{{escape(unnumbered)}}}"
-    notes = r"\par\smallskip\noindent{\scriptsize " + " ".join(map(escape, table.notes)) + r"\par}"
-    if len(table.rows) > LONG_TABLE or any(wraps):
-        opening = [
-            r"\begingroup\tiny\setlength{\tabcolsep}{3pt}",
-            rf"\begin{{longtable}}{{{layout}}}",
-        ]
-        lines = [*opening, caption + r" \\", *head, r"\endfirsthead", *head, r"\endhead", *body]
-        lines += [r"\end{longtable}", r"\endgroup", notes]
-    else:
-        opening = [r"\begin{table}", caption, r"\resizebox{\linewidth}{!}{%"]
-        lines = [*opening, rf"\begin{{tabular}}{{{layout}}}", *head, *body]
-        lines += [r"\end{tabular}}", notes, r"\end{table}"]
-    return "\n".join(["% Needs the packages booktabs, graphicx and longtable.", *lines]) + "\n"
