@@ -360,3 +360,9 @@ def test_a_record_gives_check_the_options_and_matrices_of_its_run(
 def test_an_output_never_overwrites_a_matrix(own_files, capsys):
     assert run("solve", *own_files, "--schedule", "km") == 2
     assert "would overwrite the distances" in capsys.readouterr().err
+
+
+def test_a_record_remembers_that_the_files_capacity_was_lifted(tmp_path, capsys):
+    path = saved(tmp_path, "9 5\n0 0 0 0 0 99 0\n1 3 4 7 0 99 0\n")
+    assert run("solve", path, "--capacity", "inf", "--quiet", "--output", tmp_path / "a.json") == 0
+    assert run("check", path, tmp_path / "a.json") == 0

@@ -25,8 +25,8 @@ def run_all(jobs: Sequence[Job], table: str) -> int:
     try:
         for job in jobs:
             job.run()
-            status = max(status, job.status)
-            if status == INTERRUPTED:
+            status = INTERRUPTED if job.interrupted else max(status, job.status)
+            if job.interrupted:
                 break
     except KeyboardInterrupt:
         status = INTERRUPTED

@@ -43,11 +43,15 @@ class Job:
     _signalled: threading.Event = field(default_factory=threading.Event)
 
     @property
+    def interrupted(self) -> bool:
+        by_solver = self.result is not None and self.result.reason == "interrupted"
+        return by_solver or self._signalled.is_set()
+
+    @property
     def status(self) -> int:
-        interrupted = self.result is not None and self.result.reason == "interrupted"
-        if self._signalled.is_set() or interrupted:
-            return INTERRUPTED
-        return BAD_INPUT if self.errors else DONE
+        if self.errors:
+            return BAD_INPUT
+        return INTERRUPTED if self.interrupted else DONE
 
     def run(self) -> None:
         try:
@@ -75,7 +79,8 @@ class Job:
             self.cost_bound = result.cost_bound if bounds_the_cost(instance, result) else None
             saved = self._save(DATA, instance, result)
             self._report(instance, result, saved)
-        self._tell(self._save(PICTURES, instance, result))
+        if (drawn := self._save(PICTURES, instance, result)) and not self.brief:
+            print(*drawn, sep="\n")
 
     def _start(self, instance: Instance) -> Sequence[Route] | None:
         if (path := self.files.get("start")) is None:
@@ -136,7 +141,3 @@ class Job:
                 print(text)
         if not saved and (cause := unprinted()):
             self._fail(f"cannot print the result ({cause}): use --output")
-
-    def _tell(self, lines: Sequence[str]) -> None:
-        if lines and not self.brief:
-            print(*lines, sep="\n")

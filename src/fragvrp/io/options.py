@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import os
+import sys
 from dataclasses import dataclass, fields
 from numbers import Real
 from typing import Any, Literal
@@ -37,11 +38,11 @@ class ReadOptions:
 
     def for_provenance(self) -> dict[str, Any]:
         """What a record must note of these. The instance itself shows the others."""
-        return {
-            name: os.fspath(value) if isinstance(value, os.PathLike) else value
-            for name in ("customers", "capacity", "speed", *MATRICES)
-            if (value := getattr(self, name)) is not None
-        }
+        noted = {name: getattr(self, name) for name in ("customers", "capacity", "speed")}
+        if self.capacity == math.inf:
+            noted["capacity"] = sys.float_info.max  # JSON has no infinity; this too is no limit
+        noted |= {kind: os.fspath(path) for kind in MATRICES if (path := getattr(self, kind))}
+        return {name: value for name, value in noted.items() if value is not None}
 
 
 OPTIONS = tuple(field.name for field in fields(ReadOptions))
