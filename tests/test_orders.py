@@ -308,6 +308,10 @@ def test_what_is_ignored_or_guessed_gets_a_warning(tmp_path, text, options, warn
     assert warning in found
 
 
+def test_a_title_of_numbers_is_a_title(tmp_path):
+    assert orders(tmp_path, "2025,12\nid,x,y\nD,0,0\nA,3,4\n").labels == ("D", "A", "D")
+
+
 def test_an_order_named_total_is_an_order(tmp_path):
     instance = orders(tmp_path, SHOPS + "Total,9,9.5,2,08:00,12:00,5\n", **OPTIONS)
     assert (instance.labels[-2], instance.warnings) == ("Total", ())

@@ -96,11 +96,11 @@ def _instance_in(file: Source | Workbook, options: ReadOptions) -> tuple[Instanc
         with file.blamed():
             benchmark = _reader_for(file).read(file, options.rounding)
     except InputError:
-        headers = [] if _has_keywords(file) else _order_headers(file)
-        if not headers or headers[0].follows_numbers:
+        headers = [] if _looks_known(file, by_shape=False) else _order_headers(file)
+        if not headers or (headers[0].follows_numbers and _looks_known(file, by_shape=True)):
             raise
     else:
-        if benchmark.problem == "vrptw" and not _has_keywords(file):
+        if benchmark.problem == "vrptw" and not _looks_known(file, by_shape=False):
             benchmark.warnings += _unheeded_titles(file)
         return _with_matrices(file, benchmark, options)
     return read_orders(headers[0], file.name, options)
@@ -126,9 +126,10 @@ def _unheeded_titles(source: Source) -> tuple[str, ...]:
     return ()
 
 
-def _has_keywords(source: Source) -> bool:
+def _looks_known(source: Source, *, by_shape: bool) -> bool:
+    """Whether a benchmark format claims the file by the shape of its rows, or else by keywords."""
     with suppress(InputError):
-        return any(reader.recognises(source) for reader in READERS if not reader.by_shape)
+        return any(reader.recognises(source) for reader in READERS if reader.by_shape == by_shape)
     return False
 
 

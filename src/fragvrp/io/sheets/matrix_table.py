@@ -16,6 +16,7 @@ from fragvrp.io.sheets.times import stated_duration
 from fragvrp.model.arrays import Floats
 
 _SHEET_TITLES = {"distances": "dist|cost|km", "durations": "dur|time|min"}
+_PLAIN = re.compile(r"\d{1,9}(\.(?!\d{3}$)\d+)?")  # most cells, which need no closer look
 _NO_ROAD = ("null", "none")
 _LAYOUT = "a matrix has the ids along its top and down its left"
 
@@ -45,8 +46,8 @@ class MatrixTable:
                 raise self._sheet.uneven(row, width)
 
     def values(self) -> Floats:
-        marks = decimal_marks(row[column] for row in self._rows for column in self._columns)
-        style = NumberStyle(marks, self._sheet.separator)
+        cells = (row[column] for row in self._rows for column in self._columns)
+        style = NumberStyle(decimal_marks(cells), self._sheet.separator)
         values = np.zeros((len(self._rows), len(self._rows)))
         for origin, row in enumerate(self._rows):
             for target, column in enumerate(self._columns):
@@ -59,6 +60,8 @@ class MatrixTable:
         return values
 
     def _value(self, cell: Cell, style: NumberStyle) -> float:
+        if isinstance(cell, str) and _PLAIN.fullmatch(cell):
+            return float(cell)
         if cell == "":
             raise CellError("the value is missing; where there is no road, write inf")
         if isinstance(cell, str) and cell.lower() in _NO_ROAD:

@@ -31,9 +31,10 @@ def spelled(cell: str) -> str:
 
 def decimal_marks(cells: Iterable[Cell]) -> frozenset[str]:
     """The decimal marks of those numbers that can be read in only one way."""
-    marks = set()
+    marks: set[str] = set()
     for text in (spelled(cell) for cell in cells if isinstance(cell, str)):
-        if _EITHER.fullmatch(text):
+        digits = text.replace(".", "", 1) if "." in marks else text
+        if digits.isdecimal() or _EITHER.fullmatch(text):
             continue
         if _SIMPLE.fullmatch(text):
             marks |= {mark for mark in ".," if mark in text}
