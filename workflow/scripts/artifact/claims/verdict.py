@@ -39,7 +39,7 @@ class Finding:
         return f"ours {'agrees' if self.agrees else 'disagrees'}, but {self.doubt}"
 
 
-NO_RECORDS = Finding("", None, "the runs that it needs have not been made")
+NO_RECORDS = Finding("", None, "the runs that it needs are missing or ended too early")
 
 
 @dataclass(frozen=True)
