@@ -86,6 +86,12 @@ def test_a_row_is_compared_only_with_the_papers_rounds_of_cuts():
     assert found["verdict"] == "reproduced"
 
 
+def test_an_instance_that_the_root_closes_is_named_and_not_counted_as_having_a_network():
+    closed = {"closed_at_root": True, "final_gap": 0}
+    table = reproduction(lambda run: closed if run.case.name == NINE[0] else as_printed(run))
+    assert f"for 26 of its 27. Our root closes {NINE[0]}," in table.notes[0]
+
+
 def test_a_mean_over_some_of_a_sizes_instances_is_not_compared():
     table = reproduction(lambda r: None if r.case.name == "65-centre-random-1" else as_printed(r))
     assert row(table, quantity="Table 4: Gap")["measured"] == "6 of 7"

@@ -54,7 +54,8 @@ COMPARISONS = (
         "Table 5: IGap",
         TABLE5,
         "initial_gap",
-        "The guess may be the best solution among the routes generated, and our routes differ.",
+        "The guess may be the best solution among the routes generated. That depends on our routes "
+        "and on our cuts.",
     ),
     Comparison(
         "Table 5: FGap, without cuts",
@@ -79,16 +80,8 @@ COMPARISONS = (
 def build(evidence: Evidence) -> ReportTable:
     pairs = cell_pairs(evidence)
     rows = [hard_pdptw_row(evidence), *(row_of(comparison, pairs) for comparison in COMPARISONS)]
-    gaps = networks.measurements(evidence, "table4").keys() & papers_cases("table4")
-    whole = [
-        case
-        for case, one in networks.measurements(evidence, "table5").items()
-        if case in papers_cases("table5") and one.covers("fragments_enumerated")
-    ]
     notes = [
-        f"Table 4's Gap is known for {len(gaps)} of the paper's {len(papers_cases('table4'))} "
-        f"instances. Table 5 has IGap, FGap, Node and |F| for {len(whole)} of its "
-        f"{len(papers_cases('table5'))}. Measured counts the paper's rows that can be compared.",
+        coverage(evidence),
         f"The thresholds are ours. A gap of Table 5 is reproduced if it is within {NEAR} of the "
         "paper's in every row. Another quantity of Tables 4 and 5 is, if the median of ours over "
         f"the paper's lies between {LOW} and {HIGH}. Table 3 is, if DFC proves as many instances.",
@@ -96,6 +89,21 @@ def build(evidence: Evidence) -> ReportTable:
         "Where a choice of ours may cause a difference, the difference does not refute the paper.",
     ]
     return ReportTable(evidence.study.name, "What is reproduced", COLUMNS, rows, notes)
+
+
+def coverage(evidence: Evidence) -> str:
+    usual, hard = papers_cases("table4"), papers_cases("table5")
+    gaps = networks.measurements(evidence, "table4").keys() & usual
+    measured = [m for case, m in networks.measurements(evidence, "table5").items() if case in hard]
+    whole = sum(one.statistic("fragments_enumerated") is not None for one in measured)
+    closed = [one.outcome.case.name for one in measured if one.statistic("closed_at_root")]
+    note = (
+        f"Table 4's Gap is known for {len(gaps)} of the paper's {len(usual)} instances. Table 5 has "
+        f"IGap, FGap, Node and |F| for {whole} of its {len(hard)}. "
+    )
+    if closed:
+        note += f"Our root closes {', '.join(closed)}, which leaves no guess and no network. "
+    return note + "Measured counts the paper's rows that can be compared."
 
 
 def hard_pdptw_row(evidence: Evidence) -> dict[str, str]:

@@ -214,15 +214,19 @@ class JobPlan:
         if staged or run.optimum_from:
             return list(users)
         shared = sum(count > 1 for count in users.values())
-        return list(users)[: shared and max(2, shared)]  # the last job cannot start from a root
+        # A last job that goes beyond the root needs the file of `leverage` at least.
+        return list(users)[: max(2, shared)] if shared else []
 
     def _stages(self, case: Case, settings: Mapping[str, Any]) -> dict[Path, dict[str, Any]]:
         """The key of each stage before the run's last job, by the stage's file."""
         from fragvrp.stages import stage_key
 
         stages: dict[Path, dict[str, Any]] = {}
+        if settings.get("variant") == BASELINE:
+            return stages
+        checked = Settings.of(settings)
         for stage in _stages_before_network(settings):
-            key = stage_key(stage, Settings.of(settings))
+            key = stage_key(stage, checked)
             text = json.dumps([key, [str(file) for file in stages]], sort_keys=True)
             digest = hashlib.sha256(text.encode()).hexdigest()[:10]
             stages[self.stage_file(case.stem, stage, digest)] = key
@@ -249,7 +253,7 @@ def _for_all(users: Sequence[Mapping[str, Any]], key: Mapping[str, Any]) -> dict
 
 def _stages_before_network(settings: Mapping[str, Any]) -> list[str]:
     variant = settings.get("variant", "hybrid")
-    if variant in (BASELINE, "hybrid"):  # hybrid goes through the stages in every leaf
+    if variant == "hybrid":  # it goes through the stages in every leaf
         return []
     if settings.get("stop_after") == "root":
         return ["solve_root"]
