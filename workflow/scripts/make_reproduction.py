@@ -98,8 +98,8 @@ def coverage(evidence: Evidence) -> str:
     whole = sum(one.statistic("fragments_enumerated") is not None for one in measured)
     closed = [one.outcome.case.name for one in measured if one.statistic("closed_at_root")]
     note = (
-        f"Table 4's Gap is known for {len(gaps)} of the paper's {len(usual)} instances. Table 5 has "
-        f"IGap, FGap, Node and |F| for {whole} of its {len(hard)}. "
+        f"Table 4's Gap is known for {len(gaps)} of the paper's {len(usual)} instances. Table 5 "
+        f"has IGap, FGap, Node and |F| for {whole} of its {len(hard)}. "
     )
     if closed:
         note += f"Our root closes {', '.join(closed)}, which leaves no guess and no network. "
