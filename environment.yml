@@ -35,6 +35,7 @@ dependencies:
       - hypothesis
       - ruff
       - mypy
+      - import-linter
       - clang-format
       - pandas-stubs
       - scipy-stubs

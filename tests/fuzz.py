@@ -20,7 +20,7 @@ from functools import cache, partial
 from multiprocessing import get_context
 
 from brute_force import optimum
-from trials import PAIRS, PROBLEMS, draw, false_claim, installed, is_proof, noting_steps, solve
+from trials import PAIRS, PROBLEMS, Steps, draw, false_claim, installed, is_answer, solve
 
 from fragvrp.settings import VARIANTS
 
@@ -34,6 +34,14 @@ EVENTS = {
     "lazy_cuts": "added lazy cuts",
     "cuts": "added rank-1 cuts at the root",
     "branch_nodes": "branched",
+}
+FEATURES = {
+    "a fleet limit": lambda instance: instance.max_vehicles is not None,
+    "a vehicle cost": lambda instance: instance.vehicle_cost > 0,
+    "the other objective": lambda instance: instance.objective != type(instance).objective,
+    "separate costs": lambda instance: (
+        getattr(instance, "cost", None) is not getattr(instance, "travel", None)
+    ),
 }
 
 
@@ -52,13 +60,22 @@ def trial(seed, time_limit, verbose):
     instance, options = draw(problem, variant, seed)
     counted = [("problem", problem), ("variant", variant), ("solver", solver)]
     counted.append(("heuristic", options["heuristic"]))
+    counted += [
+        ("runs with", name) for name in ("start", "cutoff", "gap") if options.get(name) is not None
+    ]
+    counted += [("runs with", name) for name, has in FEATURES.items() if has(instance)]
+    counted.append(("protocol", options.get("protocol", "tuned")))
     label = f"seed {seed}, {instance.name}, {solver}, {options}"
     progress = print if verbose else None
     try:
-        with noting_steps() as steps:
-            result = solve(
-                instance, solver=solver, time_limit=time_limit, progress=progress, **options
-            )
+        result = solve(
+            instance,
+            solver=solver,
+            time_limit=time_limit,
+            progress=progress,
+            on_event=(steps := Steps()),
+            **options,
+        )
     except Exception:
         return [*counted, ("verdict", "disagreements")], f"{label}:\n{traceback.format_exc()}"
     statistics = result.statistics
@@ -67,10 +84,12 @@ def trial(seed, time_limit, verbose):
     counted += [("runs that", step) for step in steps]
     if (statistics["phases"] or 0) > 1:
         counted.append(("runs that", "had several phases"))
-    if problem != "vrptw" and (result.vehicles or 0) > (statistics["fleet_bound"] or sys.maxsize):
+    if instance.objective == "vehicles" and (result.vehicles or 0) > (
+        statistics["fleet_bound"] or sys.maxsize
+    ):
         counted.append(("runs that", "went above the fleet bound"))
-    claim = false_claim(instance, result, optimum(instance))
-    if claim is None and is_proof(result):
+    claim = false_claim(instance, result, best := optimum(instance))
+    if claim is None and is_answer(result, best):
         return [*counted, ("verdict", "agreements")], None
     at_limit = claim is None and any(limit in result.reason for limit in LIMITS)
     verdict = "limits hit" if at_limit else "disagreements"

@@ -10,7 +10,7 @@ from saved_forms import content
 
 import fragvrp
 from fragvrp import PDPTW, TDDRP, VRPTW, InputError, Route, RuleViolation, check
-from fragvrp.model.arrays import Ragged
+from fragvrp.model.columns import visits_of
 from fragvrp.model.graph import FORK
 from fragvrp.problems import PROBLEMS
 from fragvrp.problems.common.rules import rules_of
@@ -175,7 +175,7 @@ def test_the_state_graph_holds_each_route_at_its_cost_and_no_forbidden_edge(prob
         arcs = graph.arcs
         assert np.isfinite([arcs.cost, arcs.duration, arcs.ready, arcs.latest]).all()
         routes = all_routes(instance)
-        paths = Ragged.of(graph.path(route) for route, _ in routes)
+        paths = graph.paths(visits_of(route for route, _ in routes))
         assert graph.holds(paths).all()
         assert paths.sums(arcs.cost) == pytest.approx([cost for _, cost in routes])
         if problem != "tddrp":

@@ -16,7 +16,7 @@ from scipy.sparse import csc_array
 from fragvrp.errors import InputError, SolverError
 from fragvrp.runtime.budget import Budget
 from fragvrp.solvers import PACKAGES, choose
-from fragvrp.solvers.mip import Model, Outcome, Row, Search
+from fragvrp.solvers.mip import LazyRow, MipModel, MipOutcome, MipSearch
 
 INF = math.inf
 
@@ -39,7 +39,7 @@ def lazy_solver(request):
 def model_of(cost, matrix, lower, upper, binary=True):
     cost, lower, upper = (np.array(values, float) for values in (cost, lower, upper))
     matrix = csc_array(np.array(matrix, float).reshape(len(lower), len(cost)))
-    return Model(cost, matrix, lower, upper, np.broadcast_to(binary, len(cost)).copy())
+    return MipModel(cost, matrix, lower, upper, np.broadcast_to(binary, len(cost)).copy())
 
 
 def small_model(seed):
@@ -157,7 +157,7 @@ def test_lazy_rows_give_the_optimum_of_the_full_model(lazy_solver):
     changed = 0
     for seed in range(80):
         model, rng = small_model(seed), np.random.default_rng(seed)
-        hidden = [Row(rng.choice(12, size, replace=False), size // 2) for size in [1, 2, 3] * 3]
+        hidden = [LazyRow(rng.choice(12, size, replace=False), size // 2) for size in [1, 2, 3] * 3]
 
         def lazy(point, hidden=hidden):
             assert set(point) <= {0, 1}
@@ -176,7 +176,7 @@ def test_lazy_rows_give_the_optimum_of_the_full_model(lazy_solver):
 
 def test_lazy_rows_that_cut_nothing_off_are_an_error(lazy_solver):
     with pytest.raises(SolverError, match="do not cut off"):
-        solve(lazy_solver, hard_model(), lazy=lambda _: [Row(np.array([0]), 1)])
+        solve(lazy_solver, hard_model(), lazy=lambda _: [LazyRow(np.array([0]), 1)])
 
 
 def test_an_exception_in_lazy_is_raised_again(lazy_solver):
@@ -199,7 +199,7 @@ def test_on_solution_stops_the_search_and_leaves_a_valid_bound(solver):
 
 
 def test_a_spent_budget_proves_nothing(solver):
-    assert solve(solver, small_model(1), Budget(0)) == (Outcome(False, -INF, 0), [])
+    assert solve(solver, small_model(1), Budget(0)) == (MipOutcome(False, -INF, 0), [])
 
 
 @pytest.mark.parametrize("seconds", [0.002, 0.3])
@@ -218,7 +218,7 @@ def test_another_thread_can_stop_the_search(solver):
 
 
 def test_a_deaf_solver_is_left_behind_and_makes_no_more_callbacks(solver, monkeypatch):
-    budget, wake, run, workers = Budget(), threading.Event(), Search.run, []
+    budget, wake, run, workers = Budget(), threading.Event(), MipSearch.run, []
 
     def deaf(search, optimize, interrupt):
         workers.append(threading.current_thread())
@@ -227,11 +227,11 @@ def test_a_deaf_solver_is_left_behind_and_makes_no_more_callbacks(solver, monkey
         search.guard(lambda: search.offer(np.ones(1)), None)
         run(search, optimize, interrupt)
 
-    monkeypatch.setattr(Search, "run", deaf)
+    monkeypatch.setattr(MipSearch, "run", deaf)
     outcome, found = solve(solver, model_of([1], [[1]], [1], [1]), budget)
     wake.set()
     workers[0].join()
-    assert (outcome, found) == (Outcome(False, -INF, 0), [])
+    assert (outcome, found) == (MipOutcome(False, -INF, 0), [])
 
 
 def test_the_node_limit_ends_the_search(solver):
@@ -280,14 +280,14 @@ def test_a_highs_lp_on_one_thread_survives_a_mip_on_two():
 
 
 def test_a_failure_inside_the_solver_is_a_solver_error(solver, monkeypatch):
-    run = Search.run
-    monkeypatch.setattr(Search, "run", lambda self, _, stop: run(self, lambda: 1 / 0, stop))
+    run = MipSearch.run
+    monkeypatch.setattr(MipSearch, "run", lambda self, _, stop: run(self, lambda: 1 / 0, stop))
     with pytest.raises(SolverError, match=f"{solver.name} failed"):
         solve(solver, small_model(1))
 
 
 def test_an_unexpected_status_is_a_solver_error(solver, monkeypatch):
-    monkeypatch.setattr(Search, "run", lambda *_: None)
+    monkeypatch.setattr(MipSearch, "run", lambda *_: None)
     with pytest.raises(SolverError, match="status"):
         solve(solver, small_model(1))
 

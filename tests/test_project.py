@@ -1,11 +1,13 @@
 """The files that describe the project agree with one another, and ./run does only what is due."""
 
+import ast
 import os
 import runpy
 import shutil
 import subprocess
 import sys
 import tomllib
+from collections import Counter
 from pathlib import Path
 
 import pytest
@@ -121,3 +123,10 @@ def test_run_passes_on_the_arguments_the_environment_and_the_exit_status(clone):
     process = start(clone, "sh", "-c", 'echo "$1"; command -v python; exit 3', "-", "a b; $c")
     assert process.communicate()[0].splitlines() == ["a b; $c", str(clone / ".venv/bin/python")]
     assert process.returncode == 3
+
+
+def test_each_class_of_the_package_and_the_workflow_has_a_name_of_its_own():
+    files = [*(ROOT / "src").rglob("*.py"), *(ROOT / "workflow").rglob("*.py")]
+    nodes = (node for file in files for node in ast.walk(ast.parse(file.read_bytes())))
+    names = Counter(node.name for node in nodes if isinstance(node, ast.ClassDef))
+    assert len(names) > 100 and [name for name in names if names[name] > 1] == []

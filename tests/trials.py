@@ -3,29 +3,28 @@
 import math
 import random
 import runpy
-from contextlib import ExitStack, contextmanager
-from functools import partial
 from pathlib import Path
-from unittest.mock import patch
 
 from brute_force import optimum as true_optimum
-from random_instances import fractional_instance, random_instance
+from random_instances import fractional_instance, random_instance, with_fleet_options
 
 import fragvrp
-from fragvrp.algorithms.hybrid import node as hybrid
 from fragvrp.errors import InputError
-from fragvrp.heuristics import upper_bounds
-from fragvrp.master.branching import Brancher
-from fragvrp.master.generation import ColumnGeneration
-from fragvrp.master.pricing import HASTY, Labeller
-from fragvrp.master.questions import KINDS, open_questions
-from fragvrp.model.graph import StateGraph
-from fragvrp.network import solve as network_solve
-from fragvrp.pool import leaf, pool
-from fragvrp.pool.pool import PoolNode
-from fragvrp.settings import VARIANTS
+from fragvrp.model.decisions import (
+    CutsetDecision,
+    EdgeDecision,
+    FleetDecision,
+    ForkDecision,
+    PairDecision,
+    TimeDecision,
+)
+from fragvrp.pricing.pricer import Level
+from fragvrp.problems.common.rules import rules_of
+from fragvrp.runtime.budget import Budget
+from fragvrp.runtime.monitor import Monitor
+from fragvrp.settings import VARIANTS, Settings
 from fragvrp.solvers import choose
-from fragvrp.state.run import Run
+from fragvrp.state.context import Context
 
 TOP = Path(__file__).parents[1]
 PROBLEMS = ("tddrp", "pdptw", "vrptw")
@@ -39,43 +38,40 @@ REQUESTS = {"tddrp": 5, "pdptw": 5, "vrptw": 6}
 PLAIN_REQUESTS = {"tddrp": 4, "pdptw": 3, "vrptw": 5}  # for B and D, whose MIPs are far larger
 PRECISION = 1e-6  # of a cost that is called optimal
 
-
-def _border_first(node, _count, _rival, split=PoolNode._split_border):
-    return split(node, 3, -1.0)
-
-
-def _forgetting_failures(node, searches, strengthen=hybrid.Node._strengthen):
-    node.too_wide = math.inf
-    return strengthen(node, searches)
-
-
+KINDS = {
+    FleetDecision: "fleet",
+    CutsetDecision: "cutset",
+    TimeDecision: "time",
+    ForkDecision: "fork",
+    EdgeDecision: "edge",
+    PairDecision: "pair",
+}
+HEURISTICS = {
+    "on": {},
+    "greedy": {"heuristic.iterations": 0, "heuristic.pool_size": 0},
+    "off": {"heuristic.enabled": False},
+}
 # Changes to the solver's thresholds that take a small instance down the paths of a large one.
 TUNINGS = {
-    "no pool cuts": {"pool.pool.MAX_CUTS": 0},
-    "no network cuts": {"network.tightening.MAX_CUTS": 0},
-    "few columns": {"network.relaxation.BATCH": 0, "network.relaxation.KEEP": 0.5},
-    "deep pools": {"pool.pool.FEW_ROUTES": 0, "algorithms.hybrid.tree.POOL_BYTES": 0},
-    "shallow tree": {
-        "algorithms.hybrid.node.leaf_size": lambda depth: (
-            leaf.leaf_size(depth) + 10**5 * (depth > 1)
-        )
-    },
-    "early pools": {
-        "algorithms.hybrid.node.leaf_size": lambda depth: (
-            leaf.leaf_size(depth) + 10**5 * (depth > 0)
-        ),
-        "algorithms.hybrid.node.Node._strengthen": _forgetting_failures,
-    },
-    "pool borders": {"pool.pool.PoolNode._split_border": _border_first},
-    "early dives": {"network.solve.NODES_BEFORE_DIVING": 0, "network.solve.DIVE_STEPS": 5},
-    "no pairs": {"pool.pool.CANDIDATES": 0},
-    "rough pricing": {"master.generation.CHEAP_WORK": 0},
-    "core pricing": {"master.generation.CORE_WORK": 0, "master.core.MAX_SHARE": 1},
-    "smoothing": {"master.stabilisation.PATIENCE": 0, "master.stabilisation.SMOOTHING": 0.3},
-    "early stop": {"algorithms.hybrid.node.NEAR": 100},
-    "overloads": {"algorithms.root.ROOMY": math.inf},
-    "tight fleet": {"algorithms.root.TIGHT_FLEET": math.inf},
-    "parallel labels": {"master.pricing.THREAD_WORK": 0},
+    "no pool cuts": {"pool.top_cuts.max_cuts": 0, "pool.cuts.max_cuts": 0},
+    "no network cuts": {"network.cuts.max_cuts": 0},
+    "few columns": {"sifting.batch": 0, "sifting.batches_kept": 0.5},
+    "deep pools": {"pool.few_routes": 0, "tree.max_bytes": 0},
+    "shallow tree": {"hybrid.pool_depth": 2},
+    "early pools": {"hybrid.pool_depth": 1, "hybrid.retry_gap": math.inf},
+    "pool cutsets": {"pool.branching.prefer": "cutset"},
+    "pool pairs": {"pool.branching.regions": 0},
+    "early dives": {"network.nodes_before_diving": 0, "network.dive_steps": 5},
+    "no pairs": {"pool.branching.candidates": 0},
+    "rough pricing": {"generation.heuristic_work": 0},
+    "sparse pricing": {"generation.sparse_work": 0, "generation.sparse_share": 1},
+    "smoothing": {"stabilisation.smoothing_after": 0, "stabilisation.smoothing": 0.3},
+    "early stop": {"hybrid.near_enough": 100},
+    "overloads": {"generation.roomy": math.inf},
+    "tight fleet": {"root.tight_fleet": math.inf},
+    "parallel labels": {"labelling.thread_work": 0},
+    "cold nodes": {"tree.keep_warm": False},
+    "warm start": {"generation.warm_start_arcs": 0},
 }
 # How often `draw` takes a tuning, if not half of the time.
 CHANCES = {
@@ -102,138 +98,78 @@ def installed(solver):
     return True
 
 
-@contextmanager
-def held_back(*, heuristic="off", whole_lp=True, branching=False, ask=None, tunings=()):
-    """On a small instance the heuristic or the root LP finds the optimum, and leaves the exact
-    steps nothing to get wrong. So the `heuristic` is "off", "greedy" or "on"; `whole_lp` says
-    whether an LP solution in whole numbers counts; `branching` denies hybrid a leaf at the root.
-    If `ask` names a kind of question, hybrid takes the first of that kind without comparing any.
-    """
-    search = Run.search
-    searches = {"off": lambda *_, **__: None, "greedy": lambda run, *_, **__: search(run, 0)}
-    with ExitStack() as stack:
-
-        def replace(owner, name, value):
-            stack.enter_context(patch.object(owner, name, value))
-
-        if heuristic != "on":
-            replace(Run, "search", searches[heuristic])
-            replace(upper_bounds, "search_leaf", lambda *_: None)
-        if not whole_lp:
-            replace(ColumnGeneration, "integer_solution", lambda *_: None)
-        if branching:
-            replace(leaf, "FIRST_SIZE", 0)
-        if ask:
-            stack.enter_context(
-                patch("fragvrp.master.branching.open_questions", partial(_one_question, ask))
-            )
-        for tuning in tunings:
-            for name, value in TUNINGS[tuning].items():
-                stack.enter_context(patch(f"fragvrp.{name}", value))
-        yield
-
-
-def _one_question(kind, master):
-    questions = [question for some in open_questions(master) for question in some]
-    return [sorted(questions, key=lambda question: question.kind != kind)[:1]]
-
-
-def solve(
-    instance, *, heuristic="off", whole_lp=True, branching=False, ask=None, tunings=(), **settings
+def held_back(
+    *,
+    heuristic="off",
+    whole_lp=True,
+    branching=False,
+    ask=None,
+    tunings=(),
+    parameters=(),
+    **settings,
 ):
-    """`fragvrp.solve`, by default without its heuristic. The time limit only ends a hang."""
-    settings = {"time_limit": 120} | ({"cut_rounds": 0} if branching else {}) | settings
-    with held_back(
-        heuristic=heuristic, whole_lp=whole_lp, branching=branching, ask=ask, tunings=tunings
-    ):
-        return fragvrp.solve(instance, **settings)
+    """Settings under which the exact steps have work to do. The time limit only ends a hang.
+
+    On a small instance the heuristic or the root LP finds the optimum, and leaves the exact steps
+    nothing to get wrong. So the `heuristic` is "off", "greedy" or "on"; `whole_lp` says whether an
+    LP solution in whole numbers counts; `branching` denies hybrid a pool at the root. If `ask`
+    names a kind of candidate, hybrid takes the first of that kind without comparing any.
+    """
+    changes = HEURISTICS[heuristic] | {"heuristic.accept_whole_lp": whole_lp}
+    if branching:
+        changes |= {"hybrid.pool_depth": math.inf, "heuristic.pool_size": 0}
+        settings.setdefault("cut_rounds", 0)
+    if ask:
+        changes["hybrid.branching.prefer"] = ask
+    for tuning in tunings:
+        if branching or "hybrid.pool_depth" not in TUNINGS[tuning]:
+            changes |= TUNINGS[tuning]
+    return Settings(**{"time_limit": 120} | settings, parameters=changes | dict(parameters))
 
 
-@contextmanager
-def noting_steps():
-    """Gives the set of the steps taken meanwhile, of those that no statistic of a result shows."""
-    steps = set()
-    with ExitStack() as stack:
-
-        def watch(owner, name, step, happened):
-            """Note the step if `happened` holds for a call's result and arguments."""
-            function = getattr(owner, name)
-
-            def watched(*arguments, **options):
-                result = function(*arguments, **options)
-                if happened(result, *arguments, **options):
-                    steps.add(step)
-                return result
-
-            stack.enter_context(patch.object(owner, name, watched))
-
-        for kind in KINDS:
-            watch(Brancher, "branch", f"branched on {kind}", partial(_has_won, kind))
-        for owner, name, step, happened in (
-            (PoolNode, "_split_pair", "split a pool on a pair", lambda sides, *_: sides),
-            (PoolNode, "_split_border", "split a pool on a border", lambda sides, *_: sides),
-            (pool.Pool, "top", "gave a pool its node's borders", lambda *call: call[-1]),
-            (StateGraph, "for_fleet", "barred light routes", lambda a, b, _: a is not b),
-            (PoolNode, "_split_fleet", "split a pool on the fleet", lambda sides, *_: sides),
-            (pool, "separate", "cut a pool", lambda cuts, *_: len(cuts)),
-            (pool, "solve_by_ddd", "left a pool to the MIP", lambda *_: True),
-            (hybrid, "close_by_ddd", "left a node to DDD", lambda *_: True),
-            (hybrid.Node, "_near_enough", "stopped pricing early", _is_early),
-            (Labeller, "price", "priced hastily", lambda *call: call[4] == HASTY),
-            (Labeller, "price", "ignored load", lambda *call: not call[3].counts_load),
-            (ColumnGeneration, "_price", "were misled by ignoring load", _was_misled()),
-            (ColumnGeneration, "_price_smoothed", "smoothed the duals", lambda added, *_: added),
-            (Labeller, "cheap_lens", "narrowed by the fleet", _is_by_fleet),
-            (network_solve, "with_edge_flows", "added edge columns", lambda a, b, *_: a is not b),
-            (Run, "search", "searched from the LP's routes", lambda *_, start=None, **__: start),
-        ):
-            watch(owner, name, step, happened)
-        yield steps
+def solve(instance, *, start=None, progress=None, on_event=None, **options):
+    """`fragvrp.solve`, held back: by default without its heuristic."""
+    settings = held_back(**options)
+    return fragvrp.solve(instance, settings, start=start, progress=progress, on_event=on_event)
 
 
-def _has_won(kind, _children, brancher, *_):
-    return brancher._wins[kind] > 1
+def context_for(instance, on_event=None, **options):
+    """The state of a new run, for tests of the engine's parts."""
+    return Context(instance, held_back(**options), Monitor(on_event=on_event))
 
 
-def _is_early(enough, node):
-    generation = node.generation
-    value = generation.master.solution.value
-    return enough and generation.value < min(node.run.cutoff, 0.999 * value)
+class Steps(set):
+    """An event hook that gathers the steps taken, of those that no statistic of a result shows."""
+
+    def __call__(self, event):
+        name, details = event.name.replace("_", " "), event.details
+        if name in ("branched", "branched in pool"):
+            self.add(f"{name} on {KINDS[type(details['decision'])]}")
+        elif name == "priced":
+            self.update(["priced with heuristic cuts"] * (details["level"] is Level.HEURISTIC_CUTS))
+            self.update(["ignored load"] * (not details["counts_load"]))
+        elif name == "enumerated pool":
+            self.update(["gave a pool its node's cutsets"] * bool(details["pool"].cutsets))
+        elif name == "stopped pricing early":
+            self.update([name] * bool(details["bound"] < 0.999 * details["value"]))
+        elif name == "searched from routes":
+            self.update([name] * bool(details["routes"]))
+        elif name not in ("stage entered", "stage left", "root bound"):
+            self.add(name)
 
 
-def _was_misled():
-    """Each time that it is misled, column generation allows itself one overload fewer."""
-    allowed = {}
+class Stages(list):
+    """An event hook that is the stack of stages under way, and calls `on_entry` on each."""
 
-    def happened(_result, generation, *_):
-        now = generation.overloads_allowed
-        before, allowed[generation] = allowed.get(generation, now), now
-        return now < before
+    def __init__(self, on_entry=lambda stage: None):
+        self.on_entry = on_entry
 
-    return happened
-
-
-def _is_by_fleet(lens, _labeller, _graph, bound, _cutoff):
-    return lens is not None and not bound.duals.cost_weight
-
-
-@contextmanager
-def watching_stages(on_entry=lambda run, name: None):
-    """Gives the stack of stages under way, and calls `on_entry` at the start of each."""
-    stack, stage = [], Run.stage
-
-    @contextmanager
-    def watched(run, name):
-        with stage(run, name):
-            stack.append(name)
-            try:
-                on_entry(run, name)
-                yield
-            finally:
-                stack.pop()
-
-    with patch.object(Run, "stage", watched):
-        yield stack
+    def __call__(self, event):
+        if event.name == "stage_entered":
+            self.append(event.details["stage"])
+            self.on_entry(self[-1])
+        elif event.name == "stage_left":
+            self.pop()
 
 
 def draw(problem, variant, seed):
@@ -252,6 +188,11 @@ def draw(problem, variant, seed):
     else:
         requests = rng.randint(0 if rng.random() < 0.3 else most - 1, most)
         instance = random_instance(problem, seed, requests)
+    extras = random.Random(f"extras {problem} {variant} {seed}")
+    if extras.random() < 0.4:
+        instance = with_fleet_options(instance, seed)
+    if extras.random() < 0.3:
+        options |= _researchers_options(extras, instance)
     if not plain:
         options["whole_lp"] = rng.random() < 0.6
         options["cut_rounds"] = rng.choice([0, 0, 1, None])
@@ -265,7 +206,9 @@ def draw(problem, variant, seed):
     if variant == "hybrid":
         options["branching"] = rng.random() < 0.5
         options["threads"] = rng.choice([1, 1, 2])
-        options["ask"] = rng.choice([None, "time", "time", *KINDS])
+        options["ask"] = rng.choice(
+            [None, "time", "time", "fleet", "cutset", "time", "fork", "edge"]
+        )
     options["tunings"] = [name for name in TUNINGS if rng.random() < CHANCES.get(name, 0.5)]
     return instance, options
 
@@ -279,6 +222,26 @@ def _papers_protocol(rng, instance):
     return options
 
 
+def _researchers_options(rng, instance):
+    """Some of a seed, a start, a target gap, and a cutoff at or near the optimum."""
+    options, best = {"seed": rng.randrange(2**32)}, true_optimum(instance)
+    if rng.random() < 0.6:
+        options["cutoff"] = (best[1] if best else 100) * rng.choice(
+            [0, 0.5, 0.99, 1, 1, 1.0001, 1.3]
+        )
+    if rng.random() < 0.3:
+        options["gap"] = rng.choice([0, 1e-8, 0.01, 0.2])
+    if rng.random() < 0.5:
+        search = rules_of(instance).search
+        routes = (
+            search(instance, Budget(), iterations=rng.choice([0, 50]), seed=rng.randrange(99))
+            if instance.requests
+            else []
+        )
+        options["start"] = routes and [instance.in_ids(route) for route in routes]
+    return options
+
+
 def false_claim(instance, result, optimum):
     """What the result says that is untrue, or None. `optimum` is (vehicles, cost), or None."""
     if result.status != "optimal" and not result.reason:
@@ -288,7 +251,7 @@ def false_claim(instance, result, optimum):
     if result.status == "infeasible":
         return f"infeasible, but the optimum is {optimum}"
     vehicles, cost = optimum
-    free_fleet = instance.problem == "vrptw"
+    free_fleet = instance.objective == "cost"
     if result.vehicles_bound > vehicles:
         return f"a bound of {result.vehicles_bound} vehicles, but the optimum is {optimum}"
     applies = free_fleet or result.vehicles_bound == vehicles
@@ -311,17 +274,29 @@ def is_proof(result):
     return result.status in ("optimal", "infeasible")
 
 
+def is_answer(result, optimum):
+    """Whether the result is a proof, or stops just where its cutoff or its target gap allows."""
+    cutoff, gap = result.settings["cutoff"], result.settings["gap"]
+    if is_proof(result):
+        return True
+    if result.reason.startswith("the gap is within"):
+        return result.gap <= gap
+    if result.reason.startswith("no solution is cheaper than the cutoff"):
+        beyond = optimum is None or optimum[1] >= cutoff * (1 - PRECISION)
+        return beyond and result.cost_bound >= cutoff * (1 - PRECISION)
+    return False
+
+
 def assert_proves(instance, result, optimum):
     claim = false_claim(instance, result, optimum)
     assert claim is None, f"{instance.name}: {claim}"
-    assert is_proof(result), f"{instance.name}: no proof, as {result.reason}"
+    assert is_answer(result, optimum), f"{instance.name}: no proof, as {result.reason}"
 
 
 def assert_proves_by(step, instances, **options):
     """Prove each instance's optimum in turn, until a proof has taken this step."""
     for instance in instances:
-        with noting_steps() as steps:
-            result = solve(instance, **options)
+        result = solve(instance, on_event=(steps := Steps()), **options)
         assert_proves(instance, result, true_optimum(instance))
         if step in steps:
             return

@@ -7,10 +7,10 @@ from numpy.typing import NDArray
 
 from fragvrp.errors import Stopped, TooLarge
 from fragvrp.fragments.fragments import Fragments
-from fragvrp.master.cuts import Cuts
-from fragvrp.master.duals import Lens
 from fragvrp.model.arrays import Floats, Ints, Ragged
+from fragvrp.model.cuts import Cuts
 from fragvrp.model.graph import StateGraph
+from fragvrp.pricing.completion_bounds import CompletionBounds
 from fragvrp.runtime.budget import Budget
 
 _Columns = tuple[Ints, Ints, Floats, Floats, Floats, Floats, Floats, Ragged]
@@ -28,8 +28,16 @@ class Graph:
         throughout a path that breaks a limit.
         """
 
+    def visits(self, paths: Ragged, /) -> Ragged:
+        """The visits of paths on usable arcs, as `Columns` holds them."""
+
     def least(self, direction: int, /) -> tuple[Floats, Floats]:
         """Each state's least time and load; going backward, the greatest, negated."""
+
+class ArcIndex:
+    def __init__(self, graph: Graph, /) -> None: ...
+    def paths(self, visits: Ragged, /) -> Ragged:
+        """The path of each route from the source. It is empty if the graph lacks an arc of it."""
 
 class Prices:
     def __init__(
@@ -42,7 +50,7 @@ class Prices:
         penalties: Floats,
         neighbourhoods: NDArray[np.uint64],
         counts_load: bool,
-        tolls: Floats,
+        cutset_penalties: Floats,
         counters: NDArray[np.uint64],
         /,
     ) -> None: ...
@@ -59,12 +67,17 @@ class Labels:
     def soonest(self) -> Floats:
         """For each arc, the least time after it of a label within the limit, or infinity."""
 
-    def runaway(self) -> Ints:
+    def negative_cycle(self) -> Ints:
         """If not empty, the pass is void: it stopped at this path, which cycles without end."""
 
 class Absorber:
     def __init__(
-        self, graph: Graph, lenses: Sequence[Lens], fragments: Fragments, prune: bool, /
+        self,
+        graph: Graph,
+        completions: Sequence[CompletionBounds],
+        fragments: Fragments,
+        prune: bool,
+        /,
     ) -> None: ...
     def __len__(self) -> int: ...
     @property
@@ -115,9 +128,9 @@ def join(
     """The paths and reduced costs of the best routes within `limit`, best first."""
 
 def cut_coefficients(
-    graph: Graph, cuts: Cuts, paths: Ragged, limited: bool, budget: Budget, /
+    requests: int, vertices: int, cuts: Cuts, visits: Ragged, limited: bool, budget: Budget, /
 ) -> Ragged:
-    """For each path, its cuts, each standing once for every unit of its coefficient."""
+    """For each route, its cuts, each standing once for every unit of its coefficient."""
 
 def separate(
     requests: int,
@@ -132,13 +145,20 @@ def separate(
 ) -> tuple[Ragged, Ragged, Ints]:
     """The members, numerators and denominators of violated rank-1 cuts."""
 
-def cut_memories(graph: Graph, cuts: Cuts, paths: Ragged, by_edge: bool, /) -> Ragged:
-    """For each cut, a small memory under which the paths keep their full coefficients."""
+def cut_memories(
+    requests: int, vertices: int, cuts: Cuts, visits: Ragged, by_edge: bool, /
+) -> Ragged:
+    """For each cut, a small memory under which the routes keep their full coefficients."""
 
 def enumerate_fragments(
-    graph: Graph, lenses: Sequence[Lens], prune: bool, max_fragments: int, budget: Budget, /
+    graph: Graph,
+    completions: Sequence[CompletionBounds],
+    prune: bool,
+    max_fragments: int,
+    budget: Budget,
+    /,
 ) -> _Columns:
-    """The fragments that pass every lens; if `prune`, without dominated ones."""
+    """The fragments that pass all the completion bounds; if `prune`, without dominated ones."""
 
-def start_ranges(lens: Lens, fragments: Fragments, budget: Budget, /) -> Floats:
+def start_ranges(completion: CompletionBounds, fragments: Fragments, budget: Budget, /) -> Floats:
     """Five numbers a fragment: its least reduced cost, then its ranges of time and of load."""

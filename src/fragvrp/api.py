@@ -2,39 +2,54 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import asdict
 from typing import Any
 
 from fragvrp.algorithms.outcome import result_of
-from fragvrp.algorithms.paper.steps import absorb_nodes, leverage, solve_network, solve_root
-from fragvrp.algorithms.watch import budget_for, supervise
+from fragvrp.algorithms.solver import Solver
 from fragvrp.errors import InputError
 from fragvrp.io.record import Result
 from fragvrp.model.settings import Settings
+from fragvrp.problems import AnyRoute
 from fragvrp.problems.common.instance import Instance
-from fragvrp.state.run import Run
+from fragvrp.runtime.monitor import Event, Monitor
+from fragvrp.state.context import Context
 
 
 def solve(
     instance: Instance,
     settings: Settings | None = None,
     *,
+    start: Iterable[AnyRoute] | None = None,
     progress: Callable[[str], None] | None = None,
+    on_event: Callable[[Event], None] | None = None,
     **overrides: Any,
 ) -> Result:
     """Solve an instance to proven optimality, or as far as the limits allow.
 
-    Keywords are the fields of `Settings`, and override `settings`. `progress` gets a line of text
-    at each step. At a limit, on Ctrl-C and on a solver's failure, the result holds the best
-    solution and bound so far, and its `reason` says what happened.
+    Keywords are the fields of `Settings`, and override `settings`. `start` is a solution to begin
+    with, in any form that `check` takes; one that breaks a rule raises RuleViolation. `progress`
+    gets a line of text at each step, and `on_event` each of the engine's events.
+
+    At a limit, on Ctrl-C and on a solver's failure, the result holds the best solution and bound so
+    far, and its `reason` says what happened. SIGTERM stops the search, and then takes its course.
     """
+    context = new_context(instance, settings, overrides, Monitor(progress, on_event))
+    mip = context.mip
+    context.monitor.say(f"variant {context.settings.variant}, MIP solver {mip.name} {mip.version}")
+    if start is not None:
+        context.bounds.offer_start(start)
+    Solver(context).run()
+    return result_of(context)
+
+
+def new_context(
+    instance: Instance, settings: Settings | None, overrides: dict[str, Any], monitor: Monitor
+) -> Context:
+    """Check a caller's arguments, and make the state of a new run from them."""
     if not isinstance(instance, Instance):
         raise InputError("solve needs an instance: get one from fragvrp.read")
     if settings is not None and not isinstance(settings, Settings):
         raise InputError("settings must be a fragvrp.Settings; or give them as keywords")
-    settings = Settings.of(asdict(settings or Settings()) | overrides)
-    run = Run(instance, settings, budget_for(settings), progress)
-    run.say(f"variant {settings.variant}, MIP solver {run.solver.name} {run.solver.version}")
-    supervise(run, lambda: solve_network(run, absorb_nodes(run, leverage(run, solve_root(run)))))
-    return result_of(run)
+    return Context(instance, Settings.of(asdict(settings or Settings()) | overrides), monitor)

@@ -1,7 +1,8 @@
 """The four stages as functions from files to files, for workflows.
 
 A run's time limit covers the sum of its stages. A limit that one stage reaches is handed on, and
-ends in the record. An interrupted stage writes nothing, so that it runs again.
+ends in the record. An interrupted stage writes nothing, so that it runs again. Further keywords,
+such as `customers`, go to `fragvrp.read`.
 """
 
 from __future__ import annotations
@@ -9,32 +10,29 @@ from __future__ import annotations
 import json
 from collections.abc import Callable
 from dataclasses import asdict, replace
-from functools import partial
 from typing import Any
 
+from fragvrp.algorithms import stage_files
 from fragvrp.algorithms.outcome import result_of
-from fragvrp.algorithms.paper import stage_files
-from fragvrp.algorithms.paper import steps as algorithm
-from fragvrp.algorithms.paper.phase import Phase
-from fragvrp.algorithms.watch import budget_for, supervise
+from fragvrp.algorithms.solver import STAGE_ORDER, Solver
+from fragvrp.algorithms.stage_files import Checkpoint
 from fragvrp.errors import InputError
 from fragvrp.io.files import AnyPath
 from fragvrp.io.reading import read
 from fragvrp.io.record import Result
-from fragvrp.model.route import Route
 from fragvrp.model.settings import Settings
-from fragvrp.problems import check
-from fragvrp.state.run import Run
+from fragvrp.problems.common.instance import Instance
+from fragvrp.runtime.monitor import Monitor
+from fragvrp.state.context import Context
 
 Progress = Callable[[str], None] | None
 _LIMITS = ("time_limit", "memory_limit", "stop_after")
-_ORDER = ("solve_root", "leverage", "absorb_nodes", "solve_network")
 
 
 def stage_key(stage: str, settings: Settings) -> dict[str, Any]:
     """The settings that a stage's output depends on. Runs with equal keys can share it."""
-    if stage not in _ORDER:
-        raise InputError(f"unknown stage {stage!r}: choose from {', '.join(_ORDER)}")
+    if stage not in STAGE_ORDER:
+        raise InputError(f"unknown stage {stage!r}: choose from {', '.join(STAGE_ORDER)}")
     key = asdict(settings)
     if stage != "solve_network":
         for name in ("solver", "max_increase_second", "time_step", *_LIMITS):
@@ -55,11 +53,11 @@ def solve_root(
     settings: Settings,
     output: AnyPath,
     *,
-    customers: int | None = None,
     progress: Progress = None,
+    **options: Any,
 ) -> None:
-    run = Run(read(instance_path, customers=customers), settings, budget_for(settings), progress)
-    _save(run, "solve_root", _advance(run, lambda: algorithm.solve_root(run)), output)
+    context = Context(read(instance_path, **options), settings, Monitor(progress))
+    _run_and_save(Solver(context), "solve_root", output)
 
 
 def leverage(
@@ -68,12 +66,12 @@ def leverage(
     root_file: AnyPath,
     output: AnyPath,
     *,
-    customers: int | None = None,
     progress: Progress = None,
+    **options: Any,
 ) -> None:
-    settings = replace(settings, stop_after=None)
-    run, phase, _ = _resume(instance_path, settings, root_file, _ORDER[:1], customers, progress)
-    _save(run, "leverage", _advance(run, lambda: algorithm.leverage(run, phase)), output)
+    settings = replace(settings, stop_after=None)  # other runs may share the output
+    solver, _ = _resume(instance_path, options, settings, root_file, STAGE_ORDER[:1], progress)
+    _run_and_save(solver, "leverage", output)
 
 
 def absorb_nodes(
@@ -82,13 +80,14 @@ def absorb_nodes(
     leveraged_file: AnyPath,
     output: AnyPath,
     *,
-    customers: int | None = None,
     progress: Progress = None,
+    **options: Any,
 ) -> None:
-    run, phase, _ = _resume(
-        instance_path, settings, leveraged_file, _ORDER[1:2], customers, progress
+    settings = replace(settings, stop_after=None)
+    solver, _ = _resume(
+        instance_path, options, settings, leveraged_file, STAGE_ORDER[1:2], progress
     )
-    _save(run, "absorb_nodes", _advance(run, lambda: algorithm.absorb_nodes(run, phase)), output)
+    _run_and_save(solver, "absorb_nodes", output)
 
 
 def solve_network(
@@ -97,16 +96,18 @@ def solve_network(
     stage_file: AnyPath,
     record_path: AnyPath,
     *,
-    customers: int | None = None,
     progress: Progress = None,
+    **options: Any,
 ) -> None:
-    """Takes the file of `absorb_nodes` or of `leverage`, and writes the record."""
-    stages = _ORDER[:3] if settings.stop_after == "root" else _ORDER[1:3]
-    run, phase, stage = _resume(instance_path, settings, stage_file, stages, customers, progress)
-    if stage == "leverage":
-        phase = _advance(run, lambda: algorithm.absorb_nodes(run, phase))
-    _advance(run, lambda: algorithm.solve_network(run, phase))
-    result_of(run, customers).write(record_path)
+    """Takes the file of `absorb_nodes` or of `leverage`, and writes the record.
+
+    A run that stops after the root may bring the file of `solve_root`.
+    """
+    stages = STAGE_ORDER[:3] if settings.stop_after == "root" else STAGE_ORDER[1:3]
+    solver, stage = _resume(instance_path, options, settings, stage_file, stages, progress)
+    solver.run(*STAGE_ORDER[STAGE_ORDER.index(stage) + 1 :])
+    _require_uninterrupted(solver)
+    result_of(solver.context).write(record_path)
 
 
 def last_network(
@@ -116,73 +117,77 @@ def last_network(
     solution_record: AnyPath,
     record_path: AnyPath,
     *,
-    customers: int | None = None,
     progress: Progress = None,
+    **options: Any,
 ) -> None:
     """Build the last phase's network from the file of `absorb_nodes` and the record of an optimum.
 
-    The record that this writes holds the gaps and sizes, which need no proof. It has no more bound
-    than the root's.
+    The record that this writes holds the gaps and sizes, which need no proof, and the root's
+    bound.
     """
-    run, phase, _ = _resume(instance_path, settings, stage_file, _ORDER[2:3], customers, progress)
-    routes = Result.read(solution_record).routes or ()
-    vertex = {place: index for index, place in enumerate(run.instance.ids)}
-
-    def path(stops: tuple[int, ...]) -> tuple[int, ...]:
-        return (
-            0 if stops[0] == run.instance.ids[0] else vertex[stops[0]],
-            *map(vertex.__getitem__, stops[1:]),
-        )
-
-    check(run.instance, routes)
-    run.offer([Route(path(route.stops), tuple(map(path, route.flights))) for route in routes])
-    _advance(run, lambda: algorithm.last_network(run, phase))
-    result_of(run, customers).write(record_path)
+    solver, _ = _resume(instance_path, options, settings, stage_file, STAGE_ORDER[2:3], progress)
+    solver.context.bounds.offer_start(Result.read(solution_record).routes or ())
+    solver.build_last_network()
+    _require_uninterrupted(solver)
+    result_of(solver.context).write(record_path)
 
 
-def _advance(run: Run, work: Callable[[], Phase | None]) -> Phase | None:
-    if run.ledger.proven or run.ledger.reason is not None:
-        return None
-    phase = supervise(run, work)
-    if run.budget.reason == "interrupted":
+def _require_uninterrupted(solver: Solver) -> None:
+    if solver.context.budget.reason == "interrupted":
         raise KeyboardInterrupt
-    return phase
 
 
-def _identity(run: Run, stage: str) -> dict[str, Any]:
-    instance = [run.instance.sha256, run.instance.requests]
-    return {"stage": stage, "instance": instance, "settings": stage_key(stage, run.settings)}
+def _identity(instance: Instance, settings: Settings, stage: str) -> dict[str, Any]:
+    problem = [
+        instance.sha256,
+        instance.requests,
+        json.dumps(dict(instance.read_with), sort_keys=True),
+    ]
+    return {"stage": stage, "instance": problem, "settings": stage_key(stage, settings)}
 
 
-def _save(run: Run, stage: str, phase: Phase | None, output: AnyPath) -> None:
-    with run.lock:
-        stage_files.save(output, _identity(run, stage), run.ledger, phase)
+def _run_and_save(solver: Solver, stage: str, output: AnyPath) -> None:
+    context = solver.context
+    solver.run(stage)
+    _require_uninterrupted(solver)
+    with context.bounds.lock:
+        state = Checkpoint(
+            context.bounds.known,
+            context.monitor.measurements,
+            solver.heuristic.searches,
+            solver.phase,
+        )
+        stage_files.save(output, _identity(context.instance, context.settings, stage), state)
 
 
 def _resume(
     instance_path: AnyPath,
+    options: dict[str, Any],
     settings: Settings,
     stage_file: AnyPath,
     stages: tuple[str, ...],
-    customers: int | None,
     progress: Progress,
-) -> tuple[Run, Phase | None, str]:
-    instance = read(instance_path, customers=customers)
-    identity, ledger, phase = stage_files.load(stage_file)
-    run = Run(instance, settings, budget_for(settings, ledger.seconds), progress, ledger)
-    expected = _identity(run, identity["stage"] if identity["stage"] in stages else stages[-1])
+) -> tuple[Solver, str]:
+    """The solver as one of these stages left it, and which stage that was."""
+    instance = read(instance_path, **options)
+    identity, state = stage_files.load(stage_file)
+    stage = identity["stage"]
+    expected = _identity(instance, settings, stage if stage in stages else stages[-1])
     faults = {
         "instance": f"belongs to another instance than {instance_path}",
-        "stage": f"was written by {identity['stage']}, not by {' or '.join(stages)}",
+        "stage": f"was written by {stage}, not by {' or '.join(stages)}",
         "settings": "was made with other settings",
     }
     for part, fault in faults.items():
         if identity[part] != expected[part]:
             raise InputError(f"{stage_file}: this stage file {fault}; delete it and run again")
-    if ledger.reason == "time limit" and run.budget.remaining() > 0.01 * ledger.seconds:
+    context = Context(instance, settings, Monitor(progress, None, state.measurements), state.known)
+    if (
+        state.known.reason == "time limit"
+        and context.budget.remaining() > 0.01 * context.monitor.seconds
+    ):
         # It was made under a shorter limit, so its work is done afresh.
-        run, phase = Run(instance, settings, budget_for(settings), progress), None
-        phase = _advance(run, partial(algorithm.solve_root, run))
-        for stage in _ORDER[1 : _ORDER.index(identity["stage"]) + 1]:
-            phase = _advance(run, partial(getattr(algorithm, stage), run, phase))
-    return run, phase, identity["stage"]
+        solver = Solver(Context(instance, settings, Monitor(progress)))
+        solver.run(*STAGE_ORDER[: STAGE_ORDER.index(stage) + 1])
+        return solver, stage
+    return Solver(context, state.searches, state.phase), stage

@@ -8,14 +8,19 @@ import numpy as np
 from brute_force import all_routes
 from random_instances import random_instance
 
-from fragvrp.master.cuts import Cuts
-from fragvrp.master.duals import Duals
 from fragvrp.model.arrays import Ragged
+from fragvrp.model.columns import Columns, visits_of
+from fragvrp.model.cuts import Cuts
 from fragvrp.model.graph import StateGraph
+from fragvrp.model.parameters import EngineParameters, FragmentParameters
+from fragvrp.pricing.duals import Duals
+from fragvrp.pricing.graph_pricer import GraphPricer
+from fragvrp.pricing.pricer import Level, Priced
 from fragvrp.problems.common.rules import rules_of
 from fragvrp.runtime.budget import Budget
 
 SIZES = {"tddrp": 4, "pdptw": 4, "vrptw": 5}
+UNDOMINATED, EVERY_FRAGMENT = FragmentParameters(), FragmentParameters(drop_dominated=False)
 CUT_SHAPES = [((1, 1, 1), 2), ((2, 1, 1, 1), 3), ((1, 1, 1, 1), 3), ((3, 2, 2, 1), 4), ((1,), 2)]
 
 
@@ -25,6 +30,7 @@ class Listed:
     routes: list
     costs: np.ndarray
     paths: list
+    tuning: dict  # the parameters that its problem sets
 
     @cached_property
     def solutions(self):
@@ -40,9 +46,23 @@ class Listed:
 
         return Ragged.of(covering(frozenset(range(self.graph.requests)))).counts(len(sets)) > 0
 
+    @cached_property
+    def columns(self):
+        return Columns(visits_of(self.routes), self.costs)
+
+    def pricer(self, graph=None, *, threads=1, halfway=0.5, budget=None):
+        """For the graph or a subgraph. Threads share even the smallest pass."""
+        changes = self.tuning | {"labelling.halfway": halfway, "labelling.thread_work": 0}
+        parameters = EngineParameters().changed(changes)
+        return GraphPricer.of(graph or self.graph, parameters, budget or Budget(), threads)
+
     def held_by(self, graph):
         """Which routes lie in a subgraph."""
-        return graph.adopt(Ragged.of(self.paths), self.graph)[1]
+        return graph.holds(graph.paths(self.columns.visits))
+
+    def moved(self, paths, graph):
+        """Paths of the whole graph, as paths of a subgraph."""
+        return graph.paths(self.graph.columns(Ragged.of(paths)).visits)
 
     def made_of(self, routes, fleet):
         """Which solutions use only these routes, and a number of them that the fleet allows."""
@@ -53,9 +73,11 @@ class Listed:
 def listed(instance, routes=None):
     graph = rules_of(instance).state_graph(instance, Budget())
     routes = routes or all_routes(instance)
-    paths = [graph.path(route) for route, _ in routes]
-    assert all(path is not None for path in paths), f"{instance.name}: the graph lacks a route"
-    return Listed(graph, [route for route, _ in routes], np.array([c for _, c in routes]), paths)
+    routes, costs = [route for route, _ in routes], np.array([cost for _, cost in routes])
+    paths = graph.paths(visits_of(routes))
+    assert paths.lengths.all(), f"{instance.name}: the graph lacks a route"
+    tuning = dict(rules_of(instance).tuning(instance))
+    return Listed(graph, routes, costs, [paths[row] for row in range(len(paths))], tuning)
 
 
 @cache
@@ -72,7 +94,7 @@ def cases(problem, count):
 
 
 def random_cuts(graph, rng):
-    """Cuts of every denominator. Each remembers random vertices, or else random edges."""
+    """Cuts of every denominator. Each neighbourhoods random vertices, or else random edges."""
     size, by_edge = graph.vertices, rng.random() < 0.4
     shapes = [CUT_SHAPES[index] for index in rng.integers(len(CUT_SHAPES), size=rng.integers(7))]
     places = size + np.arange(size**2) if by_edge else np.arange(size)
@@ -87,14 +109,14 @@ def random_cuts(graph, rng):
 def random_duals(found, rng, *, remembered=1.0):
     """Duals that weigh a typical route at 100. `remembered` is the share of the ng-memory set."""
     graph, cuts = found.graph, random_cuts(found.graph, rng)
-    remembers = rng.random((graph.vertices, graph.requests)) < remembered
+    neighbourhoods = rng.random((graph.vertices, graph.requests)) < remembered
     return Duals(
         cost_weight=100 / (found.costs.mean() or 1),
         requests=rng.uniform(-10, 70, graph.requests),
         fleet=0.0,
         cuts=cuts,
         penalties=rng.uniform(0, 30, len(cuts)),
-        remembers=remembers | np.eye(graph.vertices, graph.requests, -1, dtype=bool),
+        neighbourhoods=neighbourhoods | np.eye(graph.vertices, graph.requests, -1, dtype=bool),
     )
 
 
@@ -133,3 +155,22 @@ def reduced_costs(found, duals, *, limited):
         return duals.penalties @ counts - duals.requests[served(graph, route)].sum()
 
     return duals.cost_weight * found.costs - duals.fleet + [charges(r) for r in found.routes]
+
+
+class BlindPricer:
+    """A pricer whose heuristic levels find nothing. It notes each level that it is asked for."""
+
+    def __init__(self, pricer, levels, count=None):
+        self.pricer, self.levels, self.count = pricer, levels, count
+
+    def __getattr__(self, name):
+        return getattr(self.pricer, name)
+
+    def restricted(self, decision):
+        return BlindPricer(self.pricer.restricted(decision), self.levels, self.count)
+
+    def price(self, duals, level, count):
+        self.levels.append(level)
+        if level is Level.EXACT:
+            return self.pricer.price(duals, level, self.count or count)
+        return Priced(Columns.none(), np.zeros(0), np.zeros(0, bool))

@@ -6,22 +6,23 @@ from dataclasses import replace
 import pytest
 from brute_force import optimum
 from random_instances import fractional_instance
-from trials import PROBLEMS, assert_proves, solve
+from trials import PROBLEMS, assert_proves, context_for, solve
 
-from fragvrp import Settings
 from fragvrp.errors import SolverError, Stopped
-from fragvrp.heuristics.background import Background, background
-from fragvrp.state.run import Run
+from fragvrp.heuristics.background import background_search
+from fragvrp.heuristics.scheduler import HeuristicScheduler
 
 ENDLESS = 1e4
 
 
+def background(run):
+    return background_search(HeuristicScheduler(run))
+
+
 def started(threads=2, problem="vrptw"):
     """A run, and an event that is set when its heuristic begins."""
-    run, begun = (
-        Run(fractional_instance(problem, 0, 6), Settings(threads=threads)),
-        threading.Event(),
-    )
+    run = context_for(fractional_instance(problem, 0, 6), heuristic="on", threads=threads)
+    begun = threading.Event()
     search = run.rules.search
 
     def watched(*arguments, **options):
@@ -54,7 +55,7 @@ def test_a_finished_turn_has_offered_its_solution():
     with background(run) as searches:
         assert not searches.finish()
         searches.start(1)
-        assert searches.finish() and run.has_solution
+        assert searches.finish() and run.bounds.has_solution
 
 
 def test_a_stopped_run_does_not_wait_for_its_searches():
@@ -85,14 +86,14 @@ def test_a_solution_that_the_checker_refuses_is_an_error_of_the_run():
 
 
 @pytest.mark.parametrize("problem", ["tddrp", "pdptw"])  # a small VRPTW needs too few cuts
-def test_hybrid_equals_brute_force_with_searches_beside_its_root(problem, monkeypatch):
-    turns, start = [], Background.start
-    monkeypatch.setattr(Background, "start", lambda *call: turns.append(start(*call)))
-    monkeypatch.setattr("fragvrp.algorithms.hybrid.node.SEARCH_GAP", -1)
+def test_hybrid_equals_brute_force_with_searches_beside_its_root(problem):
+    events, options = [], {"branching": True, "cut_rounds": None, "threads": 2}
     for seed in range(60):
-        instance = fractional_instance(problem, seed, 6)
-        result = solve(instance, heuristic="greedy", branching=True, cut_rounds=None, threads=2)
+        instance, parameters = fractional_instance(problem, seed, 6), {"heuristic.tree_gap": 0}
+        result = solve(
+            instance, heuristic="greedy", on_event=events.append, parameters=parameters, **options
+        )
         assert_proves(instance, result, optimum(instance))
-        if len(turns) >= 2:
+        if sum(event.name == "searched_in_background" for event in events) >= 2:
             return
     raise AssertionError("too few runs searched beside their root")

@@ -2,7 +2,7 @@
 
 from random_instances import fractional_instance
 from threadpoolctl import threadpool_info, threadpool_limits
-from trials import solve, watching_stages
+from trials import Stages, solve
 
 from fragvrp.runtime import blas
 
@@ -14,9 +14,9 @@ def threads():
 
 def test_a_run_has_one_blas_thread_and_restores_the_callers():
     seen = set()
-    with threadpool_limits(2, "blas"), watching_stages(lambda *_: seen.update(threads())):
+    with threadpool_limits(2, "blas"):
         before = threads()
-        solve(fractional_instance("vrptw", 0, 3))
+        solve(fractional_instance("vrptw", 0, 3), on_event=Stages(lambda _: seen.update(threads())))
         assert seen <= {1} and bool(seen) == bool(before)
         assert threads() == before
 

@@ -5,15 +5,14 @@ import pytest
 from listed_routes import listed, random_duals, reduced_costs
 
 from fragvrp import VRPTW
-from fragvrp.master.duals import Bound, Fleet
-from fragvrp.master.pricing import EXACT, Labeller
-from fragvrp.runtime.budget import Budget
+from fragvrp.model.fleet import Fleet
+from fragvrp.pricing.duals import Bound, Fixing
+from fragvrp.pricing.pricer import Level
 
 
 @pytest.mark.parametrize("threads", [1, 2, 5])
 @pytest.mark.parametrize("seed", range(4))
-def test_pricing_and_narrowing_lose_no_route_of_a_long_day(seed, threads, monkeypatch):
-    monkeypatch.setattr("fragvrp.master.pricing.THREAD_WORK", 0)
+def test_pricing_and_narrowing_lose_no_route_of_a_long_day(seed, threads):
     rng = np.random.default_rng(seed)
     travel = rng.integers(1, 40, (8, 8))
     np.fill_diagonal(travel, 0)
@@ -25,11 +24,17 @@ def test_pricing_and_narrowing_lose_no_route_of_a_long_day(seed, threads, monkey
     duals = random_duals(found, rng)
     reduced = reduced_costs(found, duals, limited=True)
     assert reduced.min() < 0
-    for middle in (0.05, 0.5, 0.95):
-        costs = Labeller(Budget(), threads, middle=middle).price(found.graph, duals, EXACT, 1)[1]
+    for halfway in (0.05, 0.5, 0.95):
+        costs = (
+            found.pricer(threads=threads, halfway=halfway)
+            .price(duals, Level.EXACT, 1)
+            .reduced_costs
+        )
         assert costs == pytest.approx([reduced.min()])
 
     bound = Bound.on_cost(duals, reduced.min(), Fleet(1, 1))
     for gap in np.quantile(reduced - reduced.min(), [0.01, 0.3]):
-        lens = Labeller(Budget(), threads).lens(found.graph, bound, bound.value + gap)
-        assert found.held_by(lens.narrowed_graph())[reduced <= reduced.min() + gap].all()
+        completions = found.pricer(threads=threads).completion_bounds(
+            Fixing(bound, bound.value + gap)
+        )
+        assert found.held_by(completions.narrowed_graph())[reduced <= reduced.min() + gap].all()

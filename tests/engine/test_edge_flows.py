@@ -4,19 +4,19 @@ import math
 
 import numpy as np
 import pytest
-from listed_routes import cases
+from listed_routes import EVERY_FRAGMENT, cases
 from random_instances import fractional_instances
 from scipy.sparse import csc_array
 from trials import PROBLEMS, assert_proves_by, installed
 
 from fragvrp.fragments.leveraging import enumerate_fragments, start_ranges
-from fragvrp.master.duals import Fleet
 from fragvrp.model.arrays import Ragged
+from fragvrp.model.fleet import Fleet
 from fragvrp.network.edges import with_edge_flows
 from fragvrp.network.formulation import FragmentProblem
 from fragvrp.network.grid import Grid
 from fragvrp.runtime.budget import Budget
-from fragvrp.solvers.mip import Model
+from fragvrp.solvers.mip import MipModel
 
 
 def solutions_by_fragment(found, fragments):
@@ -34,13 +34,13 @@ def test_every_solution_gives_each_edge_column_a_value_of_zero_or_one(problem):
         if not found.solutions.nnz:
             continue
         graph = found.graph
-        fragments = enumerate_fragments(graph, [], Budget(), drop_dominated=False)
+        fragments = enumerate_fragments(graph, [], EVERY_FRAGMENT, Budget())
         starts = start_ranges(graph, fragments, None, Budget())
         grid, size = Grid(graph, (math.inf, math.inf)), len(fragments)
         whole = FragmentProblem(graph, Fleet(1, graph.requests), fragments, starts, grid)
         points, none = solutions_by_fragment(found, fragments), np.zeros(0)
-        model = Model(fragments.cost, csc_array((0, size)), none, none, np.ones(size, bool))
-        model = with_edge_flows(model, whole, np.arange(size), points.mean(axis=0))
+        model = MipModel(fragments.cost, csc_array((0, size)), none, none, np.ones(size, bool))
+        model = with_edge_flows(model, whole, np.arange(size), points.mean(axis=0), 120)
         flows = model.matrix[:, :size] @ points.T
         assert np.isin(flows, (0, 1)).all()
         assert not (model.matrix @ np.vstack([points.T, flows])).any()

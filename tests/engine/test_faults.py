@@ -1,6 +1,7 @@
 """No false proof: a fault at any stage leaves a true status, a true bound and a true solution.
 
-SCIP solves the MIPs here, so that whatever is done to HiGHS strikes the LPs alone.
+Faults strike the libraries and the compiled loops that the engine calls. SCIP solves the MIPs here,
+so that whatever is done to HiGHS strikes the LPs alone.
 """
 
 import itertools
@@ -12,17 +13,16 @@ import highspy
 import numpy as np
 import pytest
 from brute_force import optimum
+from listed_routes import BlindPricer
 from random_instances import fractional_instance
-from trials import assert_proves, false_claim, is_proof, solve, watching_stages
+from trials import Stages, assert_proves, false_claim, is_proof, solve
 
-from fragvrp import _kernels
+from fragvrp import Route, _kernels
+from fragvrp.algorithms.root import RootSolver
 from fragvrp.errors import SolverError
-from fragvrp.master import generation
-from fragvrp.master.pricing import EXACT, Labeller
-from fragvrp.model.arrays import Ragged
-from fragvrp.model.graph import StateGraph
-from fragvrp.solvers.mip import Outcome
-from fragvrp.solvers.scip import Scip
+from fragvrp.model.columns import Columns
+from fragvrp.pricing.pricer import Level
+from fragvrp.solvers.mip import MipSearch
 
 Status = highspy.HighsModelStatus
 SCENARIOS = {
@@ -85,12 +85,11 @@ def mip_crashes(real, *_):
 
 
 def mip_gives_up(real, *_):
-    return Outcome(False, np.nan, 0)
+    """It returns with no search done."""
 
 
-def mip_gives_garbage(real, solver, search, *_):
+def mip_gives_garbage(real, search, *_):
     search.offer(np.ones(len(search.cost)))
-    return Outcome(True, 0.0, 0)
 
 
 # What to wrap, the fault, and in how many calls running it strikes.
@@ -104,9 +103,9 @@ FAULTS = {
     "label cap": (_kernels, "label", label_cap, np.inf),
     "fragment cap": (_kernels, "enumerate_fragments", fragment_cap, 1),
     "no memory": (_kernels, "Absorber", no_memory, 1),
-    "MIP crash": (Scip, "_search", mip_crashes, 1),
-    "MIP unfinished": (Scip, "_search", mip_gives_up, 1),
-    "MIP garbage": (Scip, "_search", mip_gives_garbage, 1),
+    "MIP crash": (MipSearch, "run", mip_crashes, 1),
+    "MIP unfinished": (MipSearch, "run", mip_gives_up, 1),
+    "MIP garbage": (MipSearch, "run", mip_gives_garbage, 1),
 }
 
 
@@ -119,23 +118,23 @@ def test_the_scenarios_take_the_steps_that_they_are_named_after():
     assert vehicles.vehicles > vehicles.statistics["fleet_bound"]
 
 
-def solve_with(scenario, owner, name, replacement):
+def solve_with(scenario, owner, name, replacement, on_event=None):
     instance, options = SCENARIOS[scenario]
     with patch.object(owner, name, replacement):
-        return solve(instance, solver="scip", **options)
+        return solve(instance, solver="scip", on_event=on_event, **options)
 
 
 @cache
 def places(scenario, owner, name):
     """The last call of the function in each stage of a sound run, and the middle one of many."""
     real, calls, number = getattr(owner, name), defaultdict(list), itertools.count()
-    with watching_stages() as stages:
+    stages = Stages()
 
-        def counted(*arguments):
-            calls[stages[-1] if stages else None].append(next(number))
-            return real(*arguments)
+    def counted(*arguments):
+        calls[stages[-1] if stages else None].append(next(number))
+        return real(*arguments)
 
-        result = solve_with(scenario, owner, name, counted)
+    result = solve_with(scenario, owner, name, counted, stages)
     instance = SCENARIOS[scenario][0]
     assert_proves(instance, result, optimum(instance))
     middles = [(stage, made[len(made) // 2]) for stage, made in calls.items() if len(made) > 8]
@@ -193,25 +192,17 @@ def test_a_fault_that_lasts_ends_in_the_heuristics_solution_and_a_reason(fault):
 @pytest.mark.parametrize("problem", ["pdptw", "vrptw"])
 @pytest.mark.parametrize("variant", ["DFC", "hybrid"])
 def test_heuristic_pricing_that_misses_every_route_proves_nothing(variant, problem, monkeypatch):
-    real, modes = Labeller.price, []
-
-    def blind(labeller, graph, duals, mode, count):
-        modes.append(mode)
-        if mode == EXACT:
-            return real(labeller, graph, duals, mode, 1)
-        return Ragged.of([]), np.zeros(0)
-
-    monkeypatch.setattr(Labeller, "price", blind)
-    monkeypatch.setattr(generation, "CHEAP_WORK", 0)  # or a small instance is priced exactly only
+    real, levels = RootSolver.pricer, []
+    monkeypatch.setattr(RootSolver, "pricer", lambda *call: BlindPricer(real(*call), levels, 1))
     instance = fractional_instance(problem, 2, 6)
-    assert_proves(instance, solve(instance, variant=variant, heuristic="greedy"), optimum(instance))
-    assert len(modes) - modes.count(EXACT) > 3
+    result = solve(instance, variant=variant, heuristic="greedy", tunings=["rough pricing"])
+    assert_proves(instance, result, optimum(instance))
+    assert len(levels) - levels.count(Level.EXACT) > 3
 
 
 def test_a_solution_that_the_checker_refuses_is_never_reported():
     instance = fractional_instance("vrptw", 0, 4)
-    route = StateGraph.route
-    with patch.object(StateGraph, "route", lambda graph, path: route(graph, path[:1])):
+    with patch.object(Columns, "route", lambda *_: Route((0, 1))):
         result = solve(instance)
     assert not is_proof(result) and result.routes is None
     assert "the checker refused" in result.reason

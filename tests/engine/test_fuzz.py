@@ -8,7 +8,7 @@ from brute_force import optimum
 from random_instances import fractional_instance
 from trials import false_claim, solve
 
-from fragvrp.state.run import Run
+from fragvrp.state.bounds import Bounds
 
 
 def test_a_false_status_cost_or_bound_is_noticed():
@@ -34,6 +34,6 @@ def test_the_fuzz_command_counts_its_verdicts_and_fails_on_a_false_proof(
     lying, last_line, monkeypatch, capsys
 ):
     if lying:
-        monkeypatch.setattr(Run, "offer", lambda run, routes: run.conclude("a lie"))
-    assert fuzz.main(["3", "--first", "3"]) == lying
+        monkeypatch.setattr(Bounds, "offer", lambda run, routes: run.conclude("a lie"))
+    assert fuzz.main(["3", "--first", "9"]) == lying
     assert capsys.readouterr().out.splitlines()[-1].startswith(last_line)

@@ -5,25 +5,28 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from listed_routes import cases, listed, random_duals, reduced_costs
+from listed_routes import BlindPricer, cases, listed, random_duals, reduced_costs
 from random_instances import fractional_instance, fractional_instances
-from trials import PROBLEMS, assert_proves_by
+from trials import PROBLEMS, assert_proves_by, context_for
 
-from fragvrp.master.duals import Fleet
 from fragvrp.master.generation import ColumnGeneration
 from fragvrp.master.master import Master
-from fragvrp.master.pricing import EXACT, HASTY, RESOURCES_ONLY, Labeller
 from fragvrp.master.stabilisation import Box
 from fragvrp.model.arrays import Ragged
+from fragvrp.model.cuts import Cuts
+from fragvrp.model.fleet import Fleet
+from fragvrp.pricing.pricer import Level
 from fragvrp.runtime.budget import Budget
 
 
-def generation_for(found):
+def generation_for(instance, wrap=lambda pricer: pricer, **options):
+    found, run = listed(instance), context_for(instance, **options)
     graph = found.graph
-    master = Master(graph, Fleet(1, graph.requests), Budget())
-    master.remember(np.ones_like(master.remembers))
-    box = Box.even(2 * found.costs.mean(), graph.requests, 2)
-    return ColumnGeneration(master, Labeller(Budget()), box)
+    master = Master(
+        np.ones((graph.vertices, graph.requests), bool), Fleet(1, graph.requests), Budget()
+    )
+    box = Box.even(2 * found.costs.mean(), graph.requests, 2, 0.2)
+    return ColumnGeneration(run, wrap(found.pricer()), master, box)
 
 
 @pytest.mark.parametrize("problem", ["tddrp", "vrptw"])
@@ -32,58 +35,46 @@ def test_ignoring_load_never_raises_the_least_reduced_cost(problem):
     for found, rng in cases(problem, 25):
         duals = random_duals(found, rng)
         duals = replace(duals, fleet=reduced_costs(found, duals, limited=True).min() + 20)
-        paths, costs = Labeller(Budget()).price(
-            found.graph, replace(duals, counts_load=False), EXACT, 5
-        )
-        assert np.isfinite(costs).all() and costs.min() <= -20 + 1e-6
-        true = [found.graph.route(paths[index]) in found.routes for index in range(len(paths))]
-        assert found.graph.holds(paths).tolist() == true
+        priced = found.pricer().price(replace(duals, counts_load=False), Level.EXACT, 5)
+        assert np.isfinite(priced.reduced_costs).all() and priced.reduced_costs.min() <= -20 + 1e-6
+        true = [route in found.routes for route in priced.columns.routes()]
+        assert priced.feasible.tolist() == true
         overloaded += true.count(False)
     assert overloaded > 0
 
 
 @pytest.mark.parametrize("allowed", [1, 1000])
 def test_pricing_misled_by_overloads_adds_none_and_reaches_the_same_bound(allowed):
-    found = listed(fractional_instance("vrptw", 0, 6))
-    careful, misled = generation_for(found), generation_for(found)
+    found = listed(instance := fractional_instance("vrptw", 0, 6))
+    careful, misled = generation_for(instance), generation_for(instance)
     misled.overloads_allowed = allowed
     for generation in (careful, misled):
         generation.solve(lambda: False)
-    paths = misled.master.paths
     assert misled.overloads_allowed < allowed
-    assert all(found.graph.route(paths[index]) in found.routes for index in range(len(paths)))
+    assert all(route in found.routes for route in misled.master.columns.routes())
     assert misled.value == pytest.approx(careful.value)
 
 
 @pytest.mark.parametrize("problem", PROBLEMS)
-def test_hasty_pricing_gives_true_routes_at_their_true_reduced_costs(problem):
+def test_pricing_with_heuristic_cuts_gives_true_routes_at_their_true_reduced_costs(problem):
     for found, rng in cases(problem, 12):
         duals = random_duals(found, rng)
         duals = replace(duals, fleet=reduced_costs(found, duals, limited=True).max() + 1)
         truth = dict(zip(found.routes, reduced_costs(found, duals, limited=True), strict=True))
-        paths, costs = Labeller(Budget()).price(found.graph, duals, HASTY, 5)
-        assert len(paths)
-        assert costs == pytest.approx(
-            [truth[found.graph.route(paths[i])] for i in range(len(paths))]
-        )
+        priced = found.pricer().price(duals, Level.HEURISTIC_CUTS, 5)
+        assert len(priced.columns)
+        assert priced.reduced_costs == pytest.approx([truth[r] for r in priced.columns.routes()])
 
 
 @pytest.mark.parametrize("problem", PROBLEMS)
-def test_no_bound_comes_from_inexact_pricing_even_if_it_finds_nothing(problem, monkeypatch):
-    price, blinded = Labeller.price, set()
-
-    def blind(labeller, graph, duals, mode, count):
-        if mode == EXACT:
-            return price(labeller, graph, duals, mode, count)
-        blinded.add(mode)
-        return Ragged.of([]), np.zeros(0)
-
-    found = listed(fractional_instance(problem, 2, 5))
-    monkeypatch.setattr(Labeller, "price", blind)
-    monkeypatch.setattr(ColumnGeneration, "_modes", lambda _: [RESOURCES_ONLY, HASTY, EXACT])
-    generation = generation_for(found)
+def test_no_bound_comes_from_inexact_pricing_even_if_it_finds_nothing(problem):
+    found, levels = listed(instance := fractional_instance(problem, 2, 5)), []
+    generation = generation_for(instance, lambda pricer: BlindPricer(pricer, levels))
+    triple = Ragged.of([[0, 1, 2]]), Ragged.of([[1, 1, 1]]), np.array([2], np.int32)
+    generation.master.add_cuts(Cuts(*triple, Ragged.of([[1, 2, 3]])))  # cuts call for every level
     generation.solve(lambda: False, exact=False)
-    assert blinded == {RESOURCES_ONLY, HASTY} and generation.value == -math.inf
+    assert set(levels) == {Level.HEURISTIC_RESOURCES, Level.HEURISTIC_CUTS}
+    assert generation.value == -math.inf
     generation.solve(lambda: False)
     assert 0 < generation.value <= (found.solutions @ found.costs).min()
 
@@ -91,16 +82,16 @@ def test_no_bound_comes_from_inexact_pricing_even_if_it_finds_nothing(problem, m
 @pytest.mark.parametrize("variant", ["DF", "hybrid"])
 def test_a_run_misled_by_ignoring_load_equals_brute_force(variant):
     options = {"variant": variant, "heuristic": "greedy", "tunings": ["overloads"]}
-    assert_proves_by("were misled by ignoring load", fractional_instances("vrptw", 6), **options)
+    assert_proves_by("misled by ignoring load", fractional_instances("vrptw", 6), **options)
 
 
 @pytest.mark.parametrize("problem", PROBLEMS)
 @pytest.mark.parametrize(
     ("step", "tuning"),
     [
-        ("priced hastily", "rough pricing"),
+        ("priced with heuristic cuts", "rough pricing"),
         ("stopped pricing early", "early stop"),
-        ("smoothed the duals", "smoothing"),
+        ("smoothed duals", "smoothing"),
     ],
 )
 def test_hybrid_equals_brute_force_when_it_saves_on_pricing(problem, step, tuning):

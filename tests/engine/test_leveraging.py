@@ -6,23 +6,22 @@ from functools import cache
 
 import numpy as np
 import pytest
-from listed_routes import cases, random_duals, reduced_costs
+from listed_routes import EVERY_FRAGMENT, cases, random_duals, reduced_costs
 from trials import PROBLEMS
 
 from fragvrp.fragments.cere import absorb
 from fragvrp.fragments.leveraging import enumerate_fragments, start_ranges
-from fragvrp.master.duals import Bound
-from fragvrp.master.pricing import Labeller
 from fragvrp.model.arrays import Ragged
 from fragvrp.model.graph import FORK, JOIN, MOVE, SINK
+from fragvrp.pricing.duals import Bound, Fixing
 from fragvrp.runtime.budget import Budget
 
 pytestmark = pytest.mark.parametrize("problem", PROBLEMS)
 
 
 @cache
-def lenses(problem, counts_load):
-    """Each case with a lens whose gap some route meets exactly, and the paths within that gap."""
+def completion_sets(problem, counts_load):
+    """Each case with completion bounds whose gap some route just meets, and the paths within it."""
     made = []
     for found, rng in cases(problem, 25):
         duals = random_duals(found, rng, remembered=rng.choice([0, 0.5, 1]))
@@ -30,8 +29,10 @@ def lenses(problem, counts_load):
         duals = replace(duals, counts_load=counts_load)
         reduced = reduced_costs(found, duals, limited=False)
         gap = np.quantile(reduced, rng.choice([0, 0.1, 0.4]), method="lower")
-        lens = Labeller(Budget()).lens(found.graph, Bound(0.0, duals), gap)
-        made.append((found, lens, [found.paths[row] for row in np.flatnonzero(reduced <= gap)]))
+        completions = found.pricer().completion_bounds(Fixing(Bound(0.0, duals), gap))
+        made.append(
+            (found, completions, [found.paths[row] for row in np.flatnonzero(reduced <= gap)])
+        )
     return made
 
 
@@ -43,9 +44,9 @@ def chains(graph, fragments, paths):
     return [[rows.get(tuple(piece.tolist())) for piece in split] for split in pieces]
 
 
-def assert_holds(graph, fragments, lens, paths):
+def assert_holds(graph, fragments, completions, paths):
     """Each path is a chain, which starts each fragment within its ranges (Theorem 4)."""
-    starts = start_ranges(graph, fragments, lens, Budget())
+    starts = start_ranges(graph, fragments, completions, Budget())
     for chain in chains(graph, fragments, paths):
         assert None not in chain
         time, load = graph.opens, 0.0
@@ -56,8 +57,8 @@ def assert_holds(graph, fragments, lens, paths):
             load += fragments.load[row]
 
 
-def every_fragment(graph, lenses):
-    return enumerate_fragments(graph, lenses, Budget(), drop_dominated=False)
+def every_fragment(graph, completion_sets):
+    return enumerate_fragments(graph, completion_sets, EVERY_FRAGMENT, Budget())
 
 
 def test_without_fl_every_route_is_a_chain_of_fragments(problem):
@@ -67,9 +68,9 @@ def test_without_fl_every_route_is_a_chain_of_fragments(problem):
 
 def test_fl_removes_many_fragments_but_none_of_a_route_within_the_gap(problem):
     before = after = 0
-    for found, lens, wanted in lenses(problem, True):
-        fragments = every_fragment(found.graph, [lens])
-        assert_holds(found.graph, fragments, lens, wanted)
+    for found, completions, wanted in completion_sets(problem, True):
+        fragments = every_fragment(found.graph, [completions])
+        assert_holds(found.graph, fragments, completions, wanted)
         before, after = before + len(every_fragment(found.graph, [])), after + len(fragments)
     assert after < 0.8 * before
 
@@ -77,10 +78,10 @@ def test_fl_removes_many_fragments_but_none_of_a_route_within_the_gap(problem):
 @pytest.mark.parametrize("counts_load", [True, False])
 def test_narrowing_the_arcs_neither_loses_nor_delays_a_route_within_the_gap(problem, counts_load):
     later, sooner = set(), set()
-    for found, lens, wanted in lenses(problem, counts_load):
-        whole, narrowed = found.graph, lens.narrowed_graph()
-        paths, kept = narrowed.adopt(Ragged.of(wanted), whole)
-        assert kept.all()
+    for found, completions, wanted in completion_sets(problem, counts_load):
+        whole, narrowed = found.graph, completions.narrowed_graph()
+        paths = found.moved(wanted, narrowed)
+        assert narrowed.holds(paths).all()
         before = whole.kernel.schedules(Ragged.of(wanted))[0]
         after, arcs = narrowed.kernel.schedules(paths)[0], narrowed.arcs
         # A join's new `ready` takes in the wait for the drone, which shows on the next arc anyway.
@@ -92,20 +93,20 @@ def test_narrowing_the_arcs_neither_loses_nor_delays_a_route_within_the_gap(prob
 
 
 def test_a_narrowed_graph_has_the_fragments_of_every_route_within_the_gap(problem):
-    for found, lens, wanted in lenses(problem, True):
-        graph = lens.narrowed_graph()
-        paths = graph.adopt(Ragged.of(wanted), found.graph)[0]
+    for found, completions, wanted in completion_sets(problem, True):
+        graph = completions.narrowed_graph()
+        paths = found.moved(wanted, graph)
         assert_holds(graph, every_fragment(graph, []), None, [paths[i] for i in range(len(wanted))])
 
 
 @pytest.mark.parametrize("counts_load", [True, False])
 def test_cere_keeps_every_route_within_the_gap_whichever_nodes_it_absorbs(problem, counts_load):
     absorbed = 0
-    for found, lens, wanted in lenses(problem, counts_load):
-        first = every_fragment(found.graph, [lens])
+    for found, completions, wanted in completion_sets(problem, counts_load):
+        first = every_fragment(found.graph, [completions])
         for nodes, increase in ((first.nodes[::2], math.inf), (first.nodes, 0), (first.nodes, 5)):
-            fragments = absorb(first, [lens], nodes, increase, Budget(), drop_dominated=False)
-            assert_holds(found.graph, fragments, lens, wanted)
+            fragments = absorb(first, [completions], nodes, increase, EVERY_FRAGMENT, Budget())
+            assert_holds(found.graph, fragments, completions, wanted)
             assert len(fragments) <= len(first) + increase * max(1, len(nodes))
             absorbed += len(first.nodes) - len(fragments.nodes)
     assert absorbed > 0
@@ -113,8 +114,8 @@ def test_cere_keeps_every_route_within_the_gap_whichever_nodes_it_absorbs(proble
 
 @pytest.mark.parametrize("counts_load", [True, False])
 def test_absorbing_every_node_leaves_true_routes_only_and_all_within_the_gap(problem, counts_load):
-    for found, lens, wanted in lenses(problem, counts_load):
-        first = every_fragment(found.graph, [lens])
-        routes = absorb(first, [lens], first.nodes, math.inf, Budget(), drop_dominated=False)
+    for found, completions, wanted in completion_sets(problem, counts_load):
+        first = every_fragment(found.graph, [completions])
+        routes = absorb(first, [completions], first.nodes, math.inf, EVERY_FRAGMENT, Budget())
         left = {tuple(routes.paths[row]) for row in range(len(routes))}
         assert set(map(tuple, wanted)) <= left <= set(map(tuple, found.paths))

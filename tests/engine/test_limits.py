@@ -13,22 +13,25 @@ import time
 from dataclasses import replace
 
 import numpy as np
+import psutil
 import pytest
 from brute_force import optimum
-from listed_routes import listed, random_duals
+from listed_routes import UNDOMINATED, listed, random_duals
 from random_instances import fractional_instance
-from trials import PROBLEMS, false_claim, generated, solve, watching_stages
+from trials import PROBLEMS, Stages, context_for, false_claim, generated, solve
 
 import fragvrp
-from fragvrp.algorithms import watch
+from fragvrp.algorithms.outcome import result_of
+from fragvrp.algorithms.solver import Solver
 from fragvrp.errors import Stopped
 from fragvrp.fragments.cere import absorb
 from fragvrp.fragments.leveraging import enumerate_fragments, start_ranges
-from fragvrp.master.duals import Bound
-from fragvrp.master.pricing import EXACT, Labeller
+from fragvrp.pricing.duals import Bound, Fixing
+from fragvrp.pricing.pricer import Level
 from fragvrp.problems.common.rules import rules_of
 from fragvrp.runtime.budget import Budget
-from fragvrp.state.run import STAGES
+from fragvrp.runtime.machine import available_memory
+from fragvrp.runtime.monitor import STAGES
 
 PATIENCE = 60  # seconds, after which a test gives up waiting
 INSTANCE = fractional_instance("pdptw", 2, 6)
@@ -40,6 +43,20 @@ STOPS = {
 }
 
 
+@pytest.fixture
+def terminations():
+    """The SIGTERMs that reach the caller's own handler."""
+    received = []
+    earlier = signal.signal(signal.SIGTERM, lambda number, _: received.append(number))
+    yield received
+    signal.signal(signal.SIGTERM, earlier)
+
+
+def solved(run):
+    Solver(run).run()
+    return result_of(run)
+
+
 def wait_for_flag(budget):
     give_up = time.monotonic() + PATIENCE
     while not budget.flag[0] and time.monotonic() < give_up:
@@ -48,42 +65,41 @@ def wait_for_flag(budget):
 
 @pytest.mark.parametrize("stop", STOPS)
 @pytest.mark.parametrize("stage", STAGES)
-def test_a_stop_in_any_stage_keeps_the_best_solution_and_bound(stage, stop):
+def test_a_stop_in_any_stage_keeps_the_best_solution_and_bound(stage, stop, terminations):
     trigger, reason = STOPS[stop]
-    ledgers = []
+    states = []
 
-    def on_entry(run, name):
-        if name == stage and run.ledger.best and not ledgers:
-            ledgers.append(replace(run.ledger))
+    def on_entry(name):
+        if name == stage and run.bounds.incumbent and not states:
+            states.append(replace(run.bounds.known))
             trigger(run.budget)
             wait_for_flag(run.budget)
 
     options = {"branching": True} if stage == "branching" else {"variant": "DFC", "cut_rounds": 0}
-    with watching_stages(on_entry):
-        result = solve(INSTANCE, heuristic="greedy", **options)
+    result = solved(run := context_for(INSTANCE, Stages(on_entry), heuristic="greedy", **options))
     assert (result.status, result.reason) == ("feasible", reason)
     assert false_claim(INSTANCE, result, optimum(INSTANCE)) is None
-    (before,) = ledgers
-    assert (result.vehicles, result.cost) <= (len(before.best.routes), before.best.cost)
-    assert (result.vehicles_bound, result.cost_bound) >= before.bound
+    assert len(terminations) == (stop == "SIGTERM")
+    assert any("lack of memory" in warning for warning in result.warnings) == (stop == "memory")
+    (before,) = states
+    assert (result.vehicles, result.cost) <= (len(before.incumbent.routes), before.incumbent.cost)
+    assert (result.vehicles_bound, result.cost_bound) >= (before.vehicles_bound, before.cost_bound)
     assert result.cost_bound > 0 or stage in ("heuristic", "graph", "column_generation")
 
 
-def test_a_stage_that_is_deaf_to_the_limit_does_not_hold_up_the_result(monkeypatch):
-    monkeypatch.setattr(watch, "GRACE_SECONDS", 0.05)
+def test_a_stage_that_is_deaf_to_the_limit_does_not_hold_up_the_result():
     release, workers = threading.Event(), []
 
-    def on_entry(run, name):
+    def on_entry(name):
         if name == "column_generation" and not workers:
             workers.append(threading.current_thread())
             run.budget.deadline = 0
             release.wait(PATIENCE)
 
-    with watching_stages(on_entry):
-        result = solve(INSTANCE, heuristic="greedy")
-        assert workers[0].is_alive()
-        release.set()
-        workers[0].join()
+    result = solved(run := context_for(INSTANCE, Stages(on_entry), heuristic="greedy"))
+    assert workers[0].is_alive()
+    release.set()
+    workers[0].join()
     assert (result.status, result.reason) == ("feasible", "time limit")
 
 
@@ -96,9 +112,9 @@ def test_a_limit_that_is_spent_from_the_start_gives_a_result_without_proof(limit
     assert result.status in ("unknown", "feasible") and reason in result.reason
 
 
-def test_the_memory_limit_is_by_default_below_what_is_available(monkeypatch):
-    monkeypatch.setattr(watch, "available_memory", lambda: 100 * watch.GIB)
-    assert 50 * watch.GIB < watch.budget_for(fragvrp.Settings()).memory < 100 * watch.GIB
+def test_the_memory_limit_is_by_default_below_what_is_available():
+    room = Budget.of(None, None).memory - psutil.Process().memory_info().rss
+    assert 0.5 * available_memory() < room < available_memory()
 
 
 def test_solving_leaves_the_callers_signal_handlers_in_place():
@@ -113,14 +129,14 @@ def test_each_compiled_loop_stops_at_the_flag(problem):
     instance = fractional_instance(problem, 0, 4)
     found, stopped = listed(instance), Budget()
     graph, duals = found.graph, random_duals(found, np.random.default_rng(0))
-    lens = Labeller(Budget()).lens(graph, Bound(0.0, duals), 1e6)
-    fragments = enumerate_fragments(graph, [lens], Budget())
+    completions = found.pricer().completion_bounds(Fixing(Bound(0.0, duals), 1e6))
+    fragments = enumerate_fragments(graph, [completions], UNDOMINATED, Budget())
     stopped.stop("time limit")
     loops = [
-        lambda: Labeller(stopped).price(graph, duals, EXACT, 1),
-        lambda: enumerate_fragments(graph, [lens], stopped),
-        lambda: absorb(fragments, [lens], fragments.nodes, 100, stopped),
-        lambda: start_ranges(graph, fragments, lens, stopped),
+        lambda: found.pricer(budget=stopped).price(duals, Level.EXACT, 1),
+        lambda: enumerate_fragments(graph, [completions], UNDOMINATED, stopped),
+        lambda: absorb(fragments, [completions], fragments.nodes, 100, UNDOMINATED, stopped),
+        lambda: start_ranges(graph, fragments, completions, stopped),
     ]
     if problem != "vrptw":  # whose graph takes no loop
         loops.append(lambda: rules_of(instance).state_graph(instance, stopped))
@@ -146,3 +162,52 @@ def test_the_command_writes_its_best_solution_on_a_signal_and_exits_130(number, 
     )
     routes = fragvrp.Result.read(record).routes
     assert fragvrp.check(fragvrp.read(file), routes) == pytest.approx(saved["cost"])
+
+
+SCRIPT = """
+import multiprocessing, os, signal, sys
+import fragvrp
+
+def solve(on_solution):
+    def progress(line):
+        if line.startswith("solution"):
+            on_solution()
+    fragvrp.solve(fragvrp.read(sys.argv[1]), progress=progress, time_limit=600)
+
+def in_worker():
+    solve(solving.set)
+
+if sys.argv[2] == "alone":
+    solve(lambda: os.kill(os.getpid(), signal.SIGTERM))
+else:
+    processes = multiprocessing.get_context("fork")
+    solving = processes.Event()
+    with processes.Pool(1) as pool:
+        pool.apply_async(in_worker)
+        solving.wait()
+print("lived on")
+"""
+
+
+@pytest.mark.parametrize(
+    ("where", "ending"), [("alone", (-signal.SIGTERM, "")), ("pool", (0, "lived on\n"))]
+)
+def test_sigterm_ends_a_script_or_a_worker_that_is_solving(where, ending, tmp_path):
+    command = [sys.executable, "-c", SCRIPT, generated("pdptw", "gen-DD150-1", tmp_path), where]
+    done = subprocess.run(command, capture_output=True, text=True, timeout=PATIENCE)
+    assert (done.returncode, done.stdout) == ending
+
+
+def test_a_thread_that_cannot_start_is_a_lack_of_memory(monkeypatch):
+    def refuse(thread):
+        raise RuntimeError("can't start new thread")
+
+    monkeypatch.setattr(threading.Thread, "start", refuse)
+    result = solve(INSTANCE)
+    assert (result.status, result.reason) == ("unknown", "memory limit")
+
+
+def test_a_cap_that_follows_from_the_memory_says_so_and_what_helps():
+    result = solve(INSTANCE, parameters={"labelling.max_labels": 3})
+    assert result.reason == "memory limit: too many labels"
+    assert "A higher memory limit helps" in result.warnings[-1]

@@ -40,5 +40,5 @@ def test_a_partial_start_is_completed_into_a_valid_solution_or_none(problem):
 
 
 def test_a_run_that_searches_from_the_masters_routes_equals_brute_force(problem):
-    step = "searched from the LP's routes"
+    step = "searched from routes"
     assert_proves_by(step, fractional_instances(problem, 6), heuristic="on")

@@ -19,11 +19,12 @@ from random_instances import fractional_instance
 from scipy.optimize import linprog
 from trials import PROBLEMS
 
-from fragvrp.master.cuts import Cuts, separate
-from fragvrp.master.duals import Bound, Duals, Fleet
-from fragvrp.master.pricing import EXACT, RESOURCES_ONLY, Labeller
 from fragvrp.model.arrays import Ragged
-from fragvrp.problems.common.rules import rules_of
+from fragvrp.model.cuts import Cuts, separate
+from fragvrp.model.fleet import Fleet
+from fragvrp.model.parameters import CutParameters
+from fragvrp.pricing.duals import Bound, Duals
+from fragvrp.pricing.pricer import Level
 from fragvrp.runtime.budget import Budget
 from fragvrp.settings import CUT_SIZES
 
@@ -39,7 +40,7 @@ def priced(found, duals):
 
 def test_the_state_graph_holds_every_route_at_its_cost(problem):
     for found, _ in cases(problem, 20):
-        assert [found.graph.route(path) for path in found.paths] == found.routes
+        assert found.graph.columns(Ragged.of(found.paths)).routes() == found.routes
         assert Ragged.of(found.paths).sums(found.graph.arcs.cost) == pytest.approx(found.costs)
 
 
@@ -47,10 +48,9 @@ def test_exact_pricing_finds_the_least_reduced_cost_wherever_the_directions_meet
     for found, rng in cases(problem, 25):
         duals = random_duals(found, rng)
         duals, truth = priced(found, duals)
-        for middle in (0.05, 0.5, 0.95):
-            labeller = Labeller(Budget(), middle=middle)
-            paths, costs = labeller.price(found.graph, duals, EXACT, rng.integers(1, 9))
-            routes = [found.graph.route(paths[index]) for index in range(len(paths))]
+        for halfway in (0.05, 0.5, 0.95):
+            best = found.pricer(halfway=halfway).price(duals, Level.EXACT, rng.integers(1, 9))
+            routes, costs = best.columns.routes(), best.reduced_costs
             assert costs.min() == pytest.approx(-20)
             assert costs == pytest.approx([truth[route] for route in routes])
 
@@ -59,8 +59,8 @@ def test_heuristic_pricing_gives_true_routes_at_their_true_reduced_costs(problem
     for found, rng in cases(problem, 12):
         duals = random_duals(found, rng)
         duals, truth = priced(found, duals)
-        paths, costs = Labeller(Budget()).price(found.graph, duals, RESOURCES_ONLY, 5)
-        routes = [found.graph.route(paths[index]) for index in range(len(paths))]
+        best = found.pricer().price(duals, Level.HEURISTIC_RESOURCES, 5)
+        routes, costs = best.columns.routes(), best.reduced_costs
         assert costs == pytest.approx([truth[route] for route in routes])
 
 
@@ -69,14 +69,16 @@ def test_a_smaller_ng_memory_never_raises_the_least_reduced_cost(problem):
         found, rng = listed(fractional_instance(problem, seed, 5)), np.random.default_rng(seed)
         duals = random_duals(found, rng, remembered=0.3)
         duals, _ = priced(found, duals)
-        assert Labeller(Budget()).price(found.graph, duals, EXACT, 5)[1].min() <= -20 + 1e-6
+        assert found.pricer().price(duals, Level.EXACT, 5).reduced_costs.min() <= -20 + 1e-6
 
 
 @pytest.mark.parametrize("limited", [False, True])
 def test_a_cuts_coefficients_follow_its_definition(problem, limited):
     for found, rng in cases(problem, 12):
         graph, cuts = found.graph, random_cuts(found.graph, rng)
-        entries = cuts.coefficients(graph, Ragged.of(found.paths), Budget(), limited=limited)
+        entries = cuts.coefficients(
+            found.columns, graph.requests, graph.vertices, Budget(), limited=limited
+        )
         assert entries.toarray().tolist() == [
             [coefficient(graph, cuts, cut, route, limited=limited) for cut in range(len(cuts))]
             for route in found.routes
@@ -90,13 +92,15 @@ def test_separated_cuts_cut_off_the_lp_solution_and_no_set_of_routes(problem, by
     covers = graph.covers(paths).counts(graph.requests).toarray()
     values = linprog(found.costs, A_eq=covers.T, b_eq=np.ones(graph.requests)).x
     support = np.flatnonzero(values > 1e-6)
-    cuts = separate(graph, paths.take(support), values[support], CUT_SIZES, 50, Budget())
-    cuts = cuts.remembering(graph, paths.take(support), by_edge=by_edge)
-    entries = cuts.coefficients(graph, paths, Budget(), limited=True).toarray()
+    used, sizes = found.columns.take(support), (graph.requests, graph.vertices)
+    parameters = CutParameters(memory_by_edge=by_edge)
+    cuts = separate(used, values[support], graph.requests, CUT_SIZES, 50, parameters, Budget())
+    cuts = cuts.remembering(used, *sizes, parameters)
+    entries = cuts.coefficients(found.columns, *sizes, Budget(), limited=True).toarray()
     assert len(cuts) and np.all(values @ entries > cuts.limits + 0.01)
 
     sets = [frozenset(served(graph, route)) for route in found.routes]
-    full = cuts.coefficients(graph, paths, Budget(), limited=False).toarray()
+    full = cuts.coefficients(found.columns, *sizes, Budget(), limited=False).toarray()
 
     @cache
     def most(left):
@@ -114,10 +118,11 @@ def test_separated_cuts_cut_off_the_lp_solution_and_no_set_of_routes(problem, by
 @pytest.mark.parametrize("size", [0, 1e9, 1e18])
 def test_any_duals_give_a_valid_bound_however_large_their_rounding_errors(problem, size):
     instance = fractional_instance(problem, 2, 6)
-    graph, (vehicles, cost) = rules_of(instance).state_graph(instance, Budget()), optimum(instance)
-    remembers = np.ones((graph.vertices, graph.requests), bool)
+    found, (vehicles, cost) = listed(instance), optimum(instance)
+    graph = found.graph
+    neighbourhoods = np.ones((graph.vertices, graph.requests), bool)
     for share in (0.8, 1.3):
         requests = np.full(graph.requests, share * cost / graph.requests)
-        duals = Duals(1.0, requests, size, Cuts.none(), np.zeros(0), remembers)
-        least = Labeller(Budget()).price(graph, duals, EXACT, 1)[1].min(initial=0)
+        duals = Duals(1.0, requests, size, Cuts.none(), np.zeros(0), neighbourhoods)
+        least = found.pricer().price(duals, Level.EXACT, 1).reduced_costs.min(initial=0)
         assert Bound.on_cost(duals, least, Fleet(vehicles, vehicles)).value <= cost

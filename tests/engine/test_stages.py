@@ -1,24 +1,23 @@
 """The stages from files to files give what `fragvrp.solve` gives, and trust no other file."""
 
+import os
 import shutil
+import signal
+import time
 from dataclasses import replace
 
 import numpy as np
 import pytest
-from trials import TOP, generated, held_back, watching_stages
+from trials import TOP, generated, held_back
 
 import fragvrp
-from fragvrp import InputError, Result, Settings, stages
-from fragvrp.algorithms.paper import stage_files
+from fragvrp import InputError, Result, stages
+from fragvrp.algorithms import stage_files
+from fragvrp.model.cutsets import Cutsets
+from fragvrp.model.decisions import CutsetDecision
 
 TOY = TOP / "instances" / "toy.txt"
-DFC = Settings(variant="DFC", cut_rounds=1, max_increase=0)
-
-
-@pytest.fixture(autouse=True)
-def _every_stage_has_work():
-    with held_back(whole_lp=False):
-        yield
+DFC = held_back(whole_lp=False, variant="DFC", cut_rounds=1, max_increase=0)
 
 
 def in_stages(file, settings, folder, *, absorbing=True):
@@ -33,7 +32,12 @@ def in_stages(file, settings, folder, *, absorbing=True):
 
 def untimed(result):
     record = result.to_json()
-    del record["seconds"], record["provenance"], record["statistics"]["stage_seconds"]
+    del (
+        record["seconds"],
+        record["provenance"],
+        record["statistics"]["stage_seconds"],
+        record["history"],
+    )
     return record
 
 
@@ -79,8 +83,9 @@ def test_variants_with_the_same_root_share_its_file(root_file, tmp_path):
 def test_the_time_limit_covers_the_sum_of_the_stages(tmp_path):
     settings = replace(DFC, time_limit=1000)
     stages.solve_root(TOY, settings, file := tmp_path / "root.npz")
-    identity, ledger, phase = stage_files.load(file)
-    stage_files.save(file, identity, replace(ledger, seconds=1000), phase)
+    identity, state = stage_files.load(file)
+    state.measurements.seconds = 1000
+    stage_files.save(file, identity, state)
     stages.leverage(TOY, settings, file, tmp_path / "fl.npz")
     stages.solve_network(TOY, settings, tmp_path / "fl.npz", tmp_path / "run.json")
     result = Result.read(tmp_path / "run.json")
@@ -89,9 +94,12 @@ def test_the_time_limit_covers_the_sum_of_the_stages(tmp_path):
 
 
 def test_an_interrupted_stage_writes_nothing(root_file, tmp_path):
-    interrupting = watching_stages(lambda run, name: run.budget.stop("interrupted"))
-    with interrupting, pytest.raises(KeyboardInterrupt):
-        stages.leverage(TOY, DFC, root_file, tmp_path / "fl.npz")
+    def interrupt(line):
+        os.kill(os.getpid(), signal.SIGINT)
+        time.sleep(0.2)
+
+    with pytest.raises(KeyboardInterrupt):
+        stages.leverage(TOY, DFC, root_file, tmp_path / "fl.npz", progress=interrupt)
     assert list(tmp_path.iterdir()) == [root_file]
 
 
@@ -134,11 +142,42 @@ def test_a_changed_byte_is_refused_or_changes_nothing(root_file, tmp_path):
 
 
 def test_a_damaged_header_that_shortens_a_long_array_is_refused(root_file):
-    identity, ledger, phase = stage_files.load(root_file)
-    graph = replace(phase.root.graph, to_join=np.zeros(9000))
-    stage_files.save(
-        root_file, identity, ledger, replace(phase, root=replace(phase.root, graph=graph))
-    )
+    identity, state = stage_files.load(root_file)
+    graph = replace(state.phase.graph, to_join=np.zeros(9000))
+    stage_files.save(root_file, identity, replace(state, phase=replace(state.phase, graph=graph)))
     root_file.write_bytes(root_file.read_bytes().replace(b"(9000,)", b"(1000,)"))
     with pytest.raises(InputError, match="damaged"):
         stage_files.load(root_file)
+
+
+def test_duals_with_cutset_rows_are_read_back(root_file):
+    identity, state = stage_files.load(root_file)
+    phase, row = state.phase, CutsetDecision((1, 2), True, 1)
+    duals = replace(phase.bound.duals, cutsets=Cutsets.of(row, phase.graph.vertices))
+    phase = replace(phase, bound=replace(phase.bound, duals=duals))
+    stage_files.save(root_file, identity, replace(state, phase=phase))
+    assert stage_files.load(root_file)[1].phase.bound.duals.cutsets.decisions() == (row,)
+
+
+def test_a_root_that_a_shorter_limit_stopped_is_solved_again(tmp_path):
+    stages.solve_root(TOY, replace(DFC, time_limit=0), file := tmp_path / "root.npz")
+    assert stage_files.load(file)[1].known.reason == "time limit"
+    stages.leverage(TOY, DFC, file, tmp_path / "fl.npz")
+    stages.solve_network(TOY, DFC, tmp_path / "fl.npz", tmp_path / "run.json")
+    assert Result.read(tmp_path / "run.json").status == "optimal"
+
+
+@pytest.mark.parametrize(("psi", "phases"), [(1e-3, 2), (1e3, 1)])
+def test_the_last_network_needs_the_optimum_but_not_its_proof(psi, phases, tmp_path):
+    file = generated("tddrp", "7-centre-random-1-q30", tmp_path)
+    settings = replace(DFC, protocol="paper", psi=psi, cut_rounds=0, known_cost=1e9)
+    proven = in_stages(file, settings, tmp_path)
+    stages.last_network(
+        file, settings, *(tmp_path / n for n in ("cere.npz", "run.json", "last.json"))
+    )
+    built = Result.read(tmp_path / "last.json")
+    assert (built.status, built.reason) == ("feasible", "stopped after the network")
+    assert built.cost_bound == pytest.approx(proven.statistics["root_bound"])
+    assert built.statistics["phases"] == phases and built.statistics["ddd_iterations"] is None
+    assert built.statistics["final_gap"] == proven.statistics["final_gap"] > 0
+    assert 0 < built.statistics["fragments_enumerated"] <= proven.statistics["fragments_enumerated"]

@@ -7,7 +7,6 @@ from random_instances import fractional_instance
 from trials import PROBLEMS, assert_proves, generated, solve
 
 import fragvrp
-from fragvrp.fragments import leveraging
 
 LINE = [(0, 0), (10, 0), (11, 0), (12, 0), (13, 0)]
 ROOMY = 1000  # a capacity so far above the loads that no node starts with a copy for each load
@@ -144,11 +143,10 @@ def test_cere_absorbs_every_node_if_it_may_and_df_absorbs_none():
 
 
 @pytest.mark.parametrize("variant", ["B", "D"])
-def test_a_variant_without_fl_says_that_it_cannot_serve_a_large_tddrp(
-    variant, tmp_path, monkeypatch
-):
-    monkeypatch.setattr(leveraging, "MAX_FRAGMENTS", 2000)
+def test_a_variant_without_fl_says_that_it_cannot_serve_a_large_tddrp(variant, tmp_path):
     instance = fragvrp.read(generated("tddrp", "20-centre-random-1", tmp_path))
-    result = solve(instance, variant=variant, heuristic="greedy")
+    result = solve(
+        instance, variant=variant, heuristic="greedy", parameters={"fragments.max_fragments": 2000}
+    )
     assert result.status == "feasible"
     assert f"variant {variant} cannot serve this instance" in result.reason

@@ -5,36 +5,38 @@ from types import SimpleNamespace
 
 import pytest
 from random_instances import fractional_instance
-from trials import held_back
+from trials import context_for
 
-from fragvrp import Settings
-from fragvrp.algorithms.hybrid import tree
 from fragvrp.errors import Stopped
-from fragvrp.state.run import Run
+from fragvrp.state.units import CostUnits
+from fragvrp.tree.search import NodeFate, NodeOutcome, TreeSearch
 
 
 @pytest.fixture
 def run():
-    with held_back():
-        yield Run(fractional_instance("vrptw", 0, 3), Settings(threads=2))
+    return context_for(fractional_instance("vrptw", 0, 3), threads=2)
 
 
 def node(bound, *children, work=lambda: None):
-    return SimpleNamespace(bound=bound, priority=bound + 10, process=lambda: work() or children)
+    return SimpleNamespace(bound=bound, priority=bound + 10, children=children, work=work)
+
+
+def search(run, root):
+    TreeSearch(run, lambda n: n.work() or NodeOutcome(NodeFate.BRANCHED, n.children)).prove(root)
 
 
 def test_a_node_under_way_holds_the_bound_down_while_others_are_closed(run):
     overtaken, seen = threading.Event(), []
 
     def look():
-        seen.append(run.ledger.bound[1])
+        seen.append(run.bounds.known.cost_bound)
 
     def linger():
         assert overtaken.wait(60)
         look()
 
     slow = node(1, node(2, work=look), work=linger)
-    tree.search(run, node(0, slow, node(3, node(4, node(5, work=overtaken.set)))))
+    search(run, node(0, slow, node(3, node(4, node(5, work=overtaken.set)))))
     assert seen == [1, 2]
 
 
@@ -43,13 +45,13 @@ def test_a_node_that_is_stopped_ends_the_search_and_keeps_its_bound(run):
         raise Stopped("time limit")
 
     with pytest.raises(Stopped):
-        tree.search(run, node(0, node(1, work=stop), node(3, node(4))))
-    assert run.ledger.bound[1] == 1
+        search(run, node(0, node(1, work=stop), node(3, node(4))))
+    assert run.bounds.known.cost_bound == 1
     assert run.budget.reason == "time limit"
 
 
 def test_only_nodes_beyond_the_cutoff_are_dropped(run):
-    run.ledger.ceiling, taken = 2, []
+    run.bounds.known.units, taken = CostUnits(ceiling=2), []
     nodes = [node(bound, work=lambda bound=bound: taken.append(bound)) for bound in (3, 2, 1)]
-    tree.search(run, node(0, *nodes))
+    search(run, node(0, *nodes))
     assert sorted(taken) == [1, 2]

@@ -1,11 +1,12 @@
 // The joins of CERE, each tested by FL.
-#include "timing.hpp"
+#include "narrowing.hpp"
 
 namespace fragvrp {
 
-Absorber::Absorber(const Graph& graph, std::vector<Lens> lenses, Fragments fragments, bool prune)
+Absorber::Absorber(const Graph& graph, std::vector<CompletionBounds> completions,
+                   Fragments fragments, bool prune)
     : graph_(graph),
-      lenses_(std::move(lenses)),
+      completions_(std::move(completions)),
       prune_(prune),
       store_(graph.request_words, prune),
       paths_(std::move(fragments.paths)) {
@@ -15,7 +16,7 @@ Absorber::Absorber(const Graph& graph, std::vector<Lens> lenses, Fragments fragm
     for (int arc : paths_[index])
       for (int r : graph.covers(graph.step(kForward, arc)))
         requests[r / 64] |= uint64_t{1} << r % 64;
-    fragments.items[index].entries = lenses_[0].entries(paths_[index]);
+    fragments.items[index].entries = completions_[0].entries(paths_[index]);
     insert(fragments.items[index], requests.data(), {index, -1});
   }
 }
@@ -55,11 +56,12 @@ std::vector<Absorber::Side> Absorber::sides(const std::vector<int32_t>& indices,
     stop.poll();
     arcs.clear();
     append_path(index, arcs);
-    Side side{index, 0, std::vector<std::vector<Word>>(lenses_.size())};
-    for (size_t lens = 0; lens < lenses_.size(); ++lens) {
-      lenses_[lens].summarise(arcs, summary);
-      lenses_[lens].survivors(direction, store_.items[index], summary.data(), side.labels[lens]);
-      work += 200 + 10 * side.labels[lens].size();
+    Side side{index, 0, std::vector<std::vector<Word>>(completions_.size())};
+    for (size_t completion = 0; completion < completions_.size(); ++completion) {
+      completions_[completion].summarise(arcs, summary);
+      completions_[completion].survivors(direction, store_.items[index], summary.data(),
+                                         side.labels[completion]);
+      work += 200 + 10 * side.labels[completion].size();
     }
     if (std::ranges::any_of(side.labels, [](const auto& labels) { return labels.empty(); }))
       continue;
@@ -70,15 +72,16 @@ std::vector<Absorber::Side> Absorber::sides(const std::vector<int32_t>& indices,
   return result;
 }
 
-// Whether, under every lens, some route through both fragments lies within the gap.
+// Whether, under each set of completion bounds, some route through both fragments lies within the
+// gap.
 bool Absorber::meet(const Side& first, const Side& second) {
-  for (size_t lens = 0; lens < lenses_.size(); ++lens) {
-    const Prices& prices = lenses_[lens].prices();
-    const auto &before = first.labels[lens], &after = second.labels[lens];
+  for (size_t completion = 0; completion < completions_.size(); ++completion) {
+    const Prices& prices = completions_[completion].prices();
+    const auto &before = first.labels[completion], &after = second.labels[completion];
     bool found = false;
     for (size_t i = 0; i < before.size() && !found; i += prices.stride) {
       const Word* a = &before[i];
-      const double room = lenses_[lens].gap - a[kCost].real;
+      const double room = completions_[completion].gap - a[kCost].real;
       if (after[kCost].real > room) break;
       for (size_t j = 0; j < after.size() && !found; j += prices.stride, ++work) {
         const Word* b = &after[j];
@@ -116,7 +119,7 @@ bool Absorber::absorb(int node, int64_t max_increase, Stop stop) {
       const Fragment& a = store_.items[first.index];
       for (int w = 0; w < words; ++w)
         before[w] = store_.requests(first.index)[w] | graph_.served[size_t(a.start) * words + w];
-      const double room = lenses_[0].gap - first.least;
+      const double room = completions_[0].gap - first.least;
       for (size_t j = 0; j < seconds.size() && least[j] <= room; ++j, ++work) {
         uint64_t clash = a.ready > latest[j];
         for (int w = 0; w < words; ++w) clash |= before[w] & wanted[j * words + w];
@@ -126,7 +129,7 @@ bool Absorber::absorb(int node, int64_t max_increase, Stop stop) {
                       b.end,
                       a.cost + b.cost,
                       a.duration + b.duration,
-                      std::max(a.ready + b.duration, b.ready),
+                      end_time(a.ready, b.duration, b.ready),
                       std::min(a.latest, b.latest - a.duration),
                       a.load + b.load,
                       a.entries + b.entries};

@@ -2,8 +2,8 @@
 
 namespace fragvrp {
 
-CutTable::CutTable(const Graph& graph, const Cuts& cuts, std::span<const double> penalties)
-    : vertices_(graph.vertices), others_(graph.requests) {
+CutTable::CutTable(int requests, int vertices, const Cuts& cuts, std::span<const double> penalties)
+    : vertices_(vertices), others_(requests) {
   int bit = 0;
   for (int denominator : cuts.denominators) {
     if (bit % 64 + denominator - 1 > 64) bit += 64 - bit % 64;
@@ -15,7 +15,7 @@ CutTable::CutTable(const Graph& graph, const Cuts& cuts, std::span<const double>
   by_edge_ = std::ranges::any_of(cuts.memory.values, [&](int v) { return v >= vertices_; });
   const size_t origins = by_edge_ ? vertices_ : 1;
   kept_.assign(origins * vertices_ * words, 0);
-  halves_.assign(size_t(graph.requests) * words, 0);
+  halves_.assign(size_t(requests) * words, 0);
   for (size_t cut = 0; cut < cuts.size(); ++cut) {
     const int first = lowest[cut], word = first / 64, width = cuts.denominators[cut] - 1;
     const uint64_t mask = ((uint64_t{1} << width) - 1) << first % 64;
@@ -53,21 +53,19 @@ double CutTable::merge(Word* state, const Word* b) const {
   return total;
 }
 
-Rows cut_coefficients(const Graph& graph, const Cuts& cuts, const Rows& paths, bool limited,
-                      Stop stop) {
-  const CutTable table(graph, cuts, std::vector<double>(cuts.size()));
+Rows cut_coefficients(int requests, int vertices, const Cuts& cuts, const Rows& routes,
+                      bool limited, Stop stop) {
+  const CutTable table(requests, vertices, cuts, std::vector<double>(cuts.size()));
   std::vector<Word> state(table.words);
   Rows result;
-  for (size_t path = 0; path < paths.size(); ++path) {
+  const auto count = [&](int bit) { result.values.push_back(table.fields[bit].cut); };
+  for (size_t route = 0; route < routes.size(); ++route) {
     stop.poll();
     std::ranges::fill(state, Word{.bits = 0});
-    for (int arc : paths[path]) {
-      const Step& step = graph.step(kForward, arc);
-      if (limited) table.forget(state.data(), step);
-      for (int request : graph.covers(step))
-        table.visit(state.data(), request,
-                    [&](int bit) { result.values.push_back(table.fields[bit].cut); });
-    }
+    each_leg(routes[route], [&](const Leg& leg) {
+      if (limited && !leg.is_fork) table.forget(state.data(), leg.origin, leg.target);
+      leg.each_request(requests, [&](int request) { table.visit(state.data(), request, count); });
+    });
     result.close_row();
   }
   return result;

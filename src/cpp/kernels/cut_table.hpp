@@ -6,7 +6,7 @@
 
 #include <bit>
 
-#include "graph.hpp"
+#include "visits.hpp"
 
 namespace fragvrp {
 
@@ -27,11 +27,11 @@ struct Cuts {
 
 class CutTable {
  public:
-  CutTable(const Graph& graph, const Cuts& cuts, std::span<const double> penalties);
+  CutTable(int requests, int vertices, const Cuts& cuts, std::span<const double> penalties);
 
-  void forget(Word* state, const Step& step) const {
-    if (step.is_fork()) return;
-    const size_t place = by_edge_ ? size_t(step.origin) * vertices_ + step.target : step.target;
+  // For a move along an edge. A fork forgets nothing.
+  void forget(Word* state, int origin, int target) const {
+    const size_t place = by_edge_ ? size_t(origin) * vertices_ + target : target;
     for (int w = 0; w < words; ++w) state[w].bits &= kept_[place * words + w];
   }
 
@@ -106,8 +106,8 @@ class CutTable {
   std::vector<std::vector<std::pair<int32_t, int32_t>>> others_;
 };
 
-// For each path, the cuts in which it has a coefficient, a cut standing once for each unit.
-Rows cut_coefficients(const Graph& graph, const Cuts& cuts, const Rows& paths, bool limited,
-                      Stop stop);
+// For each list of visits, the cuts in which it has a coefficient, each standing once a unit.
+Rows cut_coefficients(int requests, int vertices, const Cuts& cuts, const Rows& routes,
+                      bool limited, Stop stop);
 
 }  // namespace fragvrp

@@ -1,7 +1,7 @@
 // Depth-first enumeration of fragments, with FL on every partial fragment.
 #include <deque>
 
-#include "timing.hpp"
+#include "narrowing.hpp"
 
 namespace fragvrp {
 namespace {
@@ -18,7 +18,7 @@ struct Partial {
     next.load += step.load;
     next.latest = std::min(latest, step.latest - duration);
     const double takes = duration + step.duration;
-    const double ends = std::max(ready + step.duration, step.ready);
+    const double ends = end_time(ready, step.duration, step.ready);
     if (step.kind == kFork) {
       next.second_duration = takes;
       next.second_ready = ends;
@@ -34,16 +34,21 @@ struct Partial {
   }
 
   Resources after(const Resources& start) const {
-    return {std::max(start.time + duration, ready),
-            std::max(start.time + second_duration, second_ready), start.load + load};
+    return {end_time(start.time, duration, ready),
+            end_time(start.time, second_duration, second_ready), start.load + load};
   }
 };
 
 class Enumeration {
  public:
-  Enumeration(const Graph& graph, const std::vector<Lens>& lenses, bool prune, int64_t cap,
-              Stop stop)
-      : graph_(graph), lenses_(lenses), prune_(prune), cap_(cap), stop_(stop), store_(0, false) {}
+  Enumeration(const Graph& graph, const std::vector<CompletionBounds>& completions, bool prune,
+              int64_t cap, Stop stop)
+      : graph_(graph),
+        completions_(completions),
+        prune_(prune),
+        cap_(cap),
+        stop_(stop),
+        store_(0, false) {}
 
   // Fragments start only at nodes where an earlier fragment ends.
   Fragments run() {
@@ -70,10 +75,10 @@ class Enumeration {
     paths_ = {};
     const auto served = graph_.served.begin() + size_t(node) * words;
     requests_.assign(served, served + words);
-    if (labels_.empty()) labels_.emplace_back(lenses_.size());
-    for (size_t lens = 0; lens < lenses_.size(); ++lens) {
-      const auto labels = lenses_[lens].forward->at(node);
-      labels_[0][lens].assign(labels.begin(), labels.end());
+    if (labels_.empty()) labels_.emplace_back(completions_.size());
+    for (size_t completion = 0; completion < completions_.size(); ++completion) {
+      const auto labels = completions_[completion].forward->at(node);
+      labels_[0][completion].assign(labels.begin(), labels.end());
     }
     grow(node, Partial{});
   }
@@ -81,12 +86,12 @@ class Enumeration {
   void grow(int state, const Partial& partial) {
     stop_.poll();
     const size_t depth = arcs_.size();
-    if (labels_.size() < depth + 2) labels_.emplace_back(lenses_.size());
+    if (labels_.size() < depth + 2) labels_.emplace_back(completions_.size());
     const Resources& start = graph_.least[kForward][start_];
     const Resources now = partial.after(start);
     double cheapest = kInfinity;
-    if (!lenses_.empty())
-      for (size_t at = 0; at < labels_[depth][0].size(); at += lenses_[0].prices().stride)
+    if (!completions_.empty())
+      for (size_t at = 0; at < labels_[depth][0].size(); at += completions_[0].prices().stride)
         cheapest = std::min(cheapest, labels_[depth][0][at + kCost].real);
     for (const Step& step : graph_.steps(kForward, state)) {
       if (!step.allows(now)) break;
@@ -94,9 +99,9 @@ class Enumeration {
       const auto covers = graph_.covers(step);
       if (std::ranges::any_of(covers, [&](int r) { return requests_[r / 64] >> r % 64 & 1; }))
         continue;
-      if (!lenses_.empty() && cheapest + lenses_[0].prices().reduced_cost(step) +
-                                      lenses_[0].backward->least_cost(step.to) >
-                                  lenses_[0].gap)
+      if (!completions_.empty() && cheapest + completions_[0].prices().reduced_cost(step) +
+                                           completions_[0].backward->least_cost(step.to) >
+                                       completions_[0].gap)
         continue;
       if (!passes(step, depth)) continue;
       const auto toggle = [&] {
@@ -113,16 +118,16 @@ class Enumeration {
     }
   }
 
-  // Takes each lens's labels over the step, and keeps those that can finish within the gap.
+  // Takes each set's forward labels over the step, and keeps those that can finish within the gap.
   bool passes(const Step& step, size_t depth) {
-    for (size_t index = 0; index < lenses_.size(); ++index) {
-      const Lens& lens = lenses_[index];
-      const Prices& prices = lens.prices();
+    for (size_t index = 0; index < completions_.size(); ++index) {
+      const CompletionBounds& completion = completions_[index];
+      const Prices& prices = completion.prices();
       const auto& labels = labels_[depth][index];
       auto& kept = labels_[depth + 1][index];
       kept.clear();
       const double cost = prices.reduced_cost(step);
-      const double room = lens.gap - cost - lens.backward->least_cost(step.to);
+      const double room = completion.gap - cost - completion.backward->least_cost(step.to);
       for (size_t at = 0; at < labels.size(); at += prices.stride) {
         const Word* label = &labels[at];
         if (label[kCost].real > room || !step.allows(resources(label))) continue;
@@ -132,7 +137,7 @@ class Enumeration {
         next[kCost].real += cost;
         set_resources(next, step.apply(resources(label)));
         if (!prices.visit<kForward, false>(next, step) ||
-            !lens.backward->completes(step.to, next, lens.gap))
+            !completion.backward->completes(step.to, next, completion.gap))
           kept.resize(place);
         else if (step.closes)
           break;
@@ -145,7 +150,7 @@ class Enumeration {
   void emit(int end, const Partial& p) {
     Fragment fragment{start_, end, p.cost, p.duration, p.ready, p.latest, p.load};
     if (!narrow(graph_, fragment)) return;
-    if (!lenses_.empty()) fragment.entries = lenses_[0].entries(arcs_);
+    if (!completions_.empty()) fragment.entries = completions_[0].entries(arcs_);
     if (store_.add(fragment, requests_.data())) paths_.add(arcs_);
     // Dominated fragments count a little too, as they cost time.
     if (int64_t(result_.items.size()) + store_.live > cap_ || ++emitted_ / 20 > cap_)
@@ -153,7 +158,7 @@ class Enumeration {
   }
 
   const Graph& graph_;
-  const std::vector<Lens>& lenses_;
+  const std::vector<CompletionBounds>& completions_;
   bool prune_;
   int64_t cap_, emitted_ = 0;
   Stop stop_;
@@ -163,14 +168,14 @@ class Enumeration {
   Rows paths_;
   std::vector<int32_t> arcs_;
   std::vector<uint64_t> requests_;
-  std::deque<std::vector<std::vector<Word>>> labels_;  // by depth, then lens
+  std::deque<std::vector<std::vector<Word>>> labels_;  // by depth, then set of bounds
 };
 
 }  // namespace
 
-Fragments enumerate(const Graph& graph, const std::vector<Lens>& lenses, bool prune,
-                    int64_t max_fragments, Stop stop) {
-  return Enumeration(graph, lenses, prune, max_fragments, stop).run();
+Fragments enumerate(const Graph& graph, const std::vector<CompletionBounds>& completions,
+                    bool prune, int64_t max_fragments, Stop stop) {
+  return Enumeration(graph, completions, prune, max_fragments, stop).run();
 }
 
 }  // namespace fragvrp

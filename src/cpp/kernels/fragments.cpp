@@ -2,13 +2,13 @@
 
 namespace fragvrp {
 
-uint64_t Lens::entries(std::span<const int32_t> arcs) const {
+uint64_t CompletionBounds::entries(std::span<const int32_t> arcs) const {
   uint64_t total = 0;
   for (int arc : arcs) total += prices().entries(prices().graph.step(kForward, arc));
   return total;
 }
 
-void Lens::summarise(std::span<const int32_t> arcs, std::vector<Word>& summary) const {
+void CompletionBounds::summarise(std::span<const int32_t> arcs, std::vector<Word>& summary) const {
   summary.assign(prices().stride, Word{.bits = 0});
   summary[kCost].real = 0;
   for (int arc : arcs) {
@@ -18,8 +18,8 @@ void Lens::summarise(std::span<const int32_t> arcs, std::vector<Word>& summary) 
   }
 }
 
-void Lens::survivors(int direction, const Fragment& fragment, const Word* summary,
-                     std::vector<Word>& result) const {
+void CompletionBounds::survivors(int direction, const Fragment& fragment, const Word* summary,
+                                 std::vector<Word>& result) const {
   const Prices& p = prices();
   const bool ahead = direction == kForward;
   const Labels& rest = ahead ? *backward : *forward;
@@ -40,7 +40,7 @@ void Lens::survivors(int direction, const Fragment& fragment, const Word* summar
     found.insert(found.end(), label, label + p.stride);
     Word* next = &found[place];
     next[kCost].real += summary[kCost].real + p.cuts.merge(next + p.cut_slot, summary + p.cut_slot);
-    next[kTime].real = std::max(next[kTime].real + fragment.duration, ready);
+    next[kTime].real = end_time(next[kTime].real, fragment.duration, ready);
     next[kLoad].real += fragment.load;
     next[kId].bits = at;
     for (int slot = kMemory; slot < p.cut_slot; ++slot) next[slot].bits |= summary[slot].bits;
@@ -56,26 +56,29 @@ void Lens::survivors(int direction, const Fragment& fragment, const Word* summar
     result.insert(result.end(), &found[place], &found[place] + p.stride);
 }
 
-std::vector<double> start_ranges(const Lens& lens, const Fragments& fragments, Stop stop) {
+std::vector<double> start_ranges(const CompletionBounds& completion, const Fragments& fragments,
+                                 Stop stop) {
   std::vector<double> result;
   std::vector<Word> summary, labels;
   for (size_t index = 0; index < fragments.items.size(); ++index) {
     stop.poll();
     const Fragment& fragment = fragments.items[index];
-    lens.summarise(fragments.paths[index], summary);
-    lens.survivors(kForward, fragment, summary.data(), labels);
+    completion.summarise(fragments.paths[index], summary);
+    completion.survivors(kForward, fragment, summary.data(), labels);
     double least = kInfinity;
     Resources low{kInfinity, 0, kInfinity}, high{-kInfinity, 0, -kInfinity};
-    for (size_t at = 0; at < labels.size(); at += lens.prices().stride) {
-      const Resources before = resources(&lens.forward->at(fragment.start)[labels[at + kId].bits]);
+    for (size_t at = 0; at < labels.size(); at += completion.prices().stride) {
+      const Resources before =
+          resources(&completion.forward->at(fragment.start)[labels[at + kId].bits]);
       low.time = std::min(low.time, before.time);
       low.load = std::min(low.load, before.load);
-      lens.backward->complete(fragment.end, &labels[at], lens.gap, [&](const Word* b, double sum) {
-        least = std::min(least, sum);
-        high.time = std::max(high.time, -b[kTime].real - fragment.duration);
-        high.load = std::max(high.load, -b[kLoad].real - fragment.load);
-        return false;
-      });
+      completion.backward->complete(
+          fragment.end, &labels[at], completion.gap, [&](const Word* b, double sum) {
+            least = std::min(least, sum);
+            high.time = std::max(high.time, -b[kTime].real - fragment.duration);
+            high.load = std::max(high.load, -b[kLoad].real - fragment.load);
+            return false;
+          });
     }
     result.insert(result.end(),
                   {least, low.time, std::min(high.time, fragment.latest), low.load, high.load});

@@ -11,7 +11,7 @@ namespace fragvrp {
 struct Fragment {
   int32_t start, end;
   double cost, duration, ready, latest, load;
-  uint64_t entries = 0;  // into the regions that the first lens has tolls for
+  uint64_t entries = 0;  // into the regions of the first bounds' cutset rows
 };
 
 struct Fragments {
@@ -24,7 +24,7 @@ struct Fragments {
 // Inside a fragment nothing is forgotten. A label dominates the true start of a route, so it
 // remembers only requests that the rest of an elementary route avoids; and the cuts hold with
 // full memory too, under the same duals.
-struct Lens {
+struct CompletionBounds {
   const Labels *forward, *backward;
   double gap;
 
@@ -66,18 +66,20 @@ class FragmentStore {
   std::vector<int32_t> heads_ = std::vector<int32_t>(64, -1), next_;
 };
 
-// Every fragment that passes all lenses. Partial fragments are tested as they grow.
-Fragments enumerate(const Graph& graph, const std::vector<Lens>& lenses, bool prune,
-                    int64_t max_fragments, Stop stop);
+// Every fragment that passes all the completion bounds. Partial fragments are tested as they grow.
+Fragments enumerate(const Graph& graph, const std::vector<CompletionBounds>& completions,
+                    bool prune, int64_t max_fragments, Stop stop);
 
 // For each fragment, the least reduced cost of a route through it, then the least and greatest
 // time and the least and greatest load with which a route within the gap can start it.
-std::vector<double> start_ranges(const Lens& lens, const Fragments& fragments, Stop stop);
+std::vector<double> start_ranges(const CompletionBounds& completion, const Fragments& fragments,
+                                 Stop stop);
 
 // Column enumeration for row elimination, one node at a time.
 class Absorber {
  public:
-  Absorber(const Graph& graph, std::vector<Lens> lenses, Fragments fragments, bool prune);
+  Absorber(const Graph& graph, std::vector<CompletionBounds> completions, Fragments fragments,
+           bool prune);
 
   // Replaces the fragments at a node by their joins, unless that adds more than `max_increase`.
   bool absorb(int node, int64_t max_increase, Stop stop);
@@ -92,7 +94,7 @@ class Absorber {
   struct Side {
     int32_t index;
     double least;
-    std::vector<std::vector<Word>> labels;  // by lens
+    std::vector<std::vector<Word>> labels;  // for each set of completion bounds
   };
   std::vector<Side> sides(const std::vector<int32_t>& indices, int direction, Stop stop);
   bool meet(const Side& first, const Side& second);
@@ -100,7 +102,7 @@ class Absorber {
   void insert(const Fragment& fragment, const uint64_t* requests, std::pair<int, int> parts);
 
   const Graph& graph_;
-  std::vector<Lens> lenses_;
+  std::vector<CompletionBounds> completions_;
   bool prune_;
   FragmentStore store_;
   Rows paths_;

@@ -75,7 +75,7 @@ std::array<std::vector<double>, 2> Graph::schedules(const Rows& paths) const {
     for (; at < end && usable(paths.values[at]); ++at) {
       const Step& ahead = step(kForward, paths.values[at]);
       if (!ahead.allows(used)) break;
-      earliest[at] = std::max(used.time + ahead.duration, ahead.ready);
+      earliest[at] = end_time(used.time, ahead.duration, ahead.ready);
       used = ahead.apply(used);
     }
     if (at < end || !fit(used, initial[kBackward]) || !fill(used, initial[kBackward], spare)) {

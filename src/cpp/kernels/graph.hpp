@@ -44,6 +44,11 @@ struct Rows {
   }
 };
 
+// The extension of time: a step takes its duration, and then waits until it is ready to end.
+inline double end_time(double start, double duration, double ready) {
+  return std::max(start + duration, ready);
+}
+
 struct Resources {
   double time, second, load;
 };
@@ -70,7 +75,7 @@ struct Step {
 
   // The resource extension function. It needs `time <= latest`.
   Resources apply(const Resources& r) const {
-    const double end = std::max(r.time + duration, ready), total = r.load + load;
+    const double end = end_time(r.time, duration, ready), total = r.load + load;
     switch (kind) {
       case kMove:
         return {end, r.second, total};
@@ -79,7 +84,7 @@ struct Step {
       case kJoin:
         return {std::max(end, r.second), -kInfinity, total};
       case kForkBackward:
-        return {std::max({r.time, r.second + duration, ready}), -kInfinity, total};
+        return {std::max(r.time, end_time(r.second, duration, ready)), -kInfinity, total};
       default:
         return {end, r.time, total};
     }

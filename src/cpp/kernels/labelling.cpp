@@ -17,7 +17,7 @@ constexpr int kUntold = 1024;       // offers that a thread may hold before the 
 constexpr int kPadding = 8;         // words that keep two threads off one line of cache
 constexpr size_t kShortList = 48;
 constexpr size_t kFirstThinning = 24;  // labels of one state
-constexpr double kHaste = 5;           // in a hasty pass, a lead in cost counts this many times
+constexpr double kLeadFactor = 5;  // under kHeuristicCuts, a lead in cost counts this many times
 // Costs this close count as equal. The bounds in Python leave room for it.
 constexpr double kTie = 1e-10;
 
@@ -29,21 +29,21 @@ void lower(std::atomic<double>& least, double value) {
 template <int direction>
 class Labelling {
  public:
-  Labelling(const Prices& prices, const Pass& pass, Team& team, Stop stop)
+  Labelling(const Prices& prices, const Pass& pass, ThreadPool& pool, Stop stop)
       : prices_(prices),
         graph_(prices.graph),
         pass_(pass),
-        team_(team),
+        pool_(pool),
         stop_(stop),
         stride_(prices.stride),
-        shard_bits_(team.size() == 1
+        shard_bits_(pool.size() == 1
                         ? 0
                         : std::bit_width(
-                              unsigned(std::min(kMaxShards, kShardsPerThread * team.size()) - 1))),
+                              unsigned(std::min(kMaxShards, kShardsPerThread * pool.size()) - 1))),
         result_(prices, direction, pass.horizon),
         states_(graph_.states()),
         shards_(1 << shard_bits_),
-        workers_(team.size()),
+        workers_(pool.size()),
         soonest_(pass.bounds.empty() ? 0 : graph_.arcs()),
         closed_(stride_, Word{.bits = 0}),
         start_(graph_.initial[direction].time) {
@@ -59,13 +59,13 @@ class Labelling {
     for (auto& time : soonest_) time.store(kInfinity, std::memory_order_relaxed);
     std::vector<Word> label = prices_.first_label(direction);
     // Where load is left out, the cheapest pass still keeps to the capacity. It only compares none.
-    if (pass_.mode == kResourcesOnly) set_resources(label.data(), graph_.initial[direction]);
+    if (pass_.mode == kHeuristicResources) set_resources(label.data(), graph_.initial[direction]);
     settle(direction == kForward ? kSource : kSink, label.data(), 0, {-1, -1, 0});
     extend_fresh();
-    for (int bucket = 0; bucket < kBuckets && runaway_ < 0; ++bucket) {
+    for (int bucket = 0; bucket < kBuckets && negative_cycle_ < 0; ++bucket) {
       if (!has_offers(bucket)) continue;
       close_until(start_ + bucket * width_);
-      for (bool first = true; has_offers(bucket) && runaway_ < 0; first = false)
+      for (bool first = true; has_offers(bucket) && negative_cycle_ < 0; first = false)
         round(bucket, first);
     }
     return finish();
@@ -118,7 +118,7 @@ class Labelling {
   }
 
   void round(int bucket, bool first) {
-    team_.each(shards_.size(), [&](int worker, int shard) {
+    pool_.each(shards_.size(), [&](int worker, int shard) {
       if (first)
         for (int state : std::exchange(shards_[shard].crowded, {})) thin(workers_[worker], state);
       settle_offers(workers_[worker], bucket << shard_bits_ | shard);
@@ -134,11 +134,11 @@ class Labelling {
     }
     for (const Worker& worker : workers_) result_.work += worker.work;
     result_.soonest.assign(soonest_.begin(), soonest_.end());
-    if (runaway_ >= 0) {
-      result_.trace(runaway_, result_.runaway);
-      if (direction == kForward) std::ranges::reverse(result_.runaway);
+    if (negative_cycle_ >= 0) {
+      result_.trace(negative_cycle_, result_.negative_cycle);
+      if (direction == kForward) std::ranges::reverse(result_.negative_cycle);
     } else {
-      result_.arrange(team_, [&](int state) {
+      result_.arrange(pool_, [&](int state) {
         stop_.poll();
         std::vector<Word> labels = std::move(states_[state].settled);
         const std::vector<Word> more = std::move(states_[state].retired);
@@ -213,8 +213,8 @@ class Labelling {
     for (int slot = kMemory; slot < stride_; ++slot)
       padded[slot].bits = label[slot].bits | closed_[slot].bits;
     const int cut_slot = prices_.cut_slot, stride = stride_;
-    const bool exact = pass_.mode != kResourcesOnly;
-    const double haste = pass_.mode == kHasty ? kHaste : 1;
+    const bool exact = pass_.mode != kHeuristicResources;
+    const double factor = pass_.mode == kHeuristicCuts ? kLeadFactor : 1;
     const Word *other = rivals.data(), *end = other + rivals.size();
     int64_t compared = 1;
     for (; other != end && other[kCost].real <= cost; other += stride, ++compared) {
@@ -225,7 +225,7 @@ class Labelling {
         uint64_t more = 0;
         for (int slot = kMemory; slot < cut_slot; ++slot)
           more |= other[slot].bits & ~padded[slot].bits;
-        const double lead = haste * (cost - other[kCost].real);
+        const double lead = factor * (cost - other[kCost].real);
         if (more || prices_.cuts.excess(other + cut_slot, padded + cut_slot, lead) > lead) continue;
       }
       worker.work += compared;
@@ -259,7 +259,7 @@ class Labelling {
       settle(step.to, label, worker.place, {candidate.parent, step.arc, visits});
       hold(worker, kOffersPerLabel);
       if (visits > 2 * graph_.requests + 8) {
-        runaway_ = label[kId].bits;
+        negative_cycle_ = label[kId].bits;
         return;
       }
     }
@@ -302,12 +302,12 @@ class Labelling {
   void extend_fresh() {
     size_t count = 0;
     for (const Shard& shard : shards_) count += shard.fresh_links.size();
-    const size_t size = 1 + count / (kPiecesPerThread * team_.size());
+    const size_t size = 1 + count / (kPiecesPerThread * pool_.size());
     pieces_.clear();
     for (Shard& shard : shards_)
       for (size_t first = 0; first < shard.fresh_links.size(); first += size)
         pieces_.push_back({&shard, first, std::min(first + size, shard.fresh_links.size())});
-    team_.each(pieces_.size(), [&](int worker, int piece) {
+    pool_.each(pieces_.size(), [&](int worker, int piece) {
       const auto [shard, first, last] = pieces_[piece];
       if (first == 0) {
         shard->labels.insert(shard->labels.end(), shard->fresh.begin(), shard->fresh.end());
@@ -367,7 +367,7 @@ class Labelling {
   const Prices& prices_;
   const Graph& graph_;
   const Pass& pass_;
-  Team& team_;
+  ThreadPool& pool_;
   Stop stop_;
   const int stride_, shard_bits_;
   Labels result_;
@@ -378,15 +378,15 @@ class Labelling {
   std::vector<std::atomic<double>> soonest_;
   std::vector<Word> closed_;
   double start_, width_;
-  std::atomic<int> runaway_ = -1;              // a label's id
+  std::atomic<int> negative_cycle_ = -1;       // a label's id
   alignas(64) std::atomic<int64_t> held_ = 0;  // offers, and labels as so many offers
 };
 
 }  // namespace
 
-Labels label(const Prices& prices, const Pass& pass, Team& team, Stop stop) {
-  return pass.direction == kForward ? Labelling<kForward>(prices, pass, team, stop).run()
-                                    : Labelling<kBackward>(prices, pass, team, stop).run();
+Labels label(const Prices& prices, const Pass& pass, ThreadPool& pool, Stop stop) {
+  return pass.direction == kForward ? Labelling<kForward>(prices, pass, pool, stop).run()
+                                    : Labelling<kBackward>(prices, pass, pool, stop).run();
 }
 
 }  // namespace fragvrp

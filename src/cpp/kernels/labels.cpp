@@ -6,10 +6,10 @@
 
 namespace fragvrp {
 
-void Labels::arrange(Team& team, const std::function<std::vector<Word>(int)>& labels_of) {
+void Labels::arrange(ThreadPool& pool, const std::function<std::vector<Word>(int)>& labels_of) {
   states_.resize(prices.graph.states());
   least_cost_.resize(states_.size());
-  team.each(states_.size(), [&](int, int state) { arrange(state, labels_of(state)); });
+  pool.each(states_.size(), [&](int, int state) { arrange(state, labels_of(state)); });
 }
 
 void Labels::arrange(int state, const std::vector<Word>& labels) {
@@ -90,12 +90,12 @@ class alignas(64) Shortlist {
 }  // namespace
 
 // Each route is found once: on the arc where it passes the forward horizon or reaches the sink.
-Routes join(const Labels& forward, const Labels& backward, double limit, int count, Team& team,
-            Stop stop) {
+Routes join(const Labels& forward, const Labels& backward, double limit, int count,
+            ThreadPool& pool, Stop stop) {
   const Prices& prices = forward.prices;
   const Graph& graph = prices.graph;
-  std::vector<Shortlist> lists(team.size(), Shortlist(graph, limit, count));
-  team.each(graph.states(), [&](int worker, int state) {
+  std::vector<Shortlist> lists(pool.size(), Shortlist(graph, limit, count));
+  pool.each(graph.states(), [&](int worker, int state) {
     const auto labels = forward.at(state);
     if (labels.empty()) return;
     Shortlist& best = lists[worker];

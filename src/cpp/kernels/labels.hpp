@@ -4,7 +4,7 @@
 #include <optional>
 
 #include "prices.hpp"
-#include "team.hpp"
+#include "thread_pool.hpp"
 
 namespace fragvrp {
 
@@ -14,7 +14,7 @@ class Labels {
       : prices(prices), direction(direction), horizon(horizon), spare(prices.spare) {}
 
   // Takes the labels of each state. They are split into groups by time, each sorted by cost.
-  void arrange(Team& team, const std::function<std::vector<Word>(int state)>& labels_of);
+  void arrange(ThreadPool& pool, const std::function<std::vector<Word>(int state)>& labels_of);
 
   // Calls `found(label, total)` on each label of the state that completes `other` into a route
   // whose reduced cost `total` is at most `limit`, until it returns true. `found` may lower the
@@ -68,8 +68,8 @@ class Labels {
   int64_t size = 0;                      // of labels
   // For each arc, the least time after it of a label that the bounds can complete, or infinity.
   std::vector<double> soonest;
-  int64_t work = 0;              // extensions and comparisons: a clock that repeats exactly
-  std::vector<int32_t> runaway;  // if not empty, the pass stopped at this endless path
+  int64_t work = 0;                     // extensions and comparisons: a clock that repeats exactly
+  std::vector<int32_t> negative_cycle;  // if not empty, the pass stopped at this endless path
 
  private:
   struct Group {
@@ -89,7 +89,7 @@ class Labels {
 // The first is exact. The second lets a label dominate whatever it remembers, and the last makes
 // light of its cuts, so these may miss routes. The third leaves the second clock out, so its labels
 // serve as bounds only.
-enum Mode { kExact, kResourcesOnly, kOneClock, kHasty };
+enum Mode { kExact, kHeuristicResources, kOneClock, kHeuristicCuts };
 
 struct Pass {
   int direction;
@@ -102,12 +102,12 @@ struct Pass {
   int64_t max_labels;
 };
 
-Labels label(const Prices& prices, const Pass& pass, Team& team, Stop stop);
+Labels label(const Prices& prices, const Pass& pass, ThreadPool& pool, Stop stop);
 
 // Labels that serve as bounds only: they count load in whole units, and nothing else. There are
 // none if arcs lighter than one unit form long chains.
-std::optional<Labels> load_bounds(const Prices& prices, int direction, double unit, Team& team,
-                                  Stop stop);
+std::optional<Labels> load_bounds(const Prices& prices, int direction, double unit,
+                                  ThreadPool& pool, Stop stop);
 
 struct Routes {
   Rows paths;
@@ -116,7 +116,7 @@ struct Routes {
 
 // The `count` best routes within `limit`, no two serving the same requests. The two horizons must
 // meet: the backward labels reach every time beyond the forward horizon.
-Routes join(const Labels& forward, const Labels& backward, double limit, int count, Team& team,
-            Stop stop);
+Routes join(const Labels& forward, const Labels& backward, double limit, int count,
+            ThreadPool& pool, Stop stop);
 
 }  // namespace fragvrp

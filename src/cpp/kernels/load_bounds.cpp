@@ -7,8 +7,8 @@ namespace fragvrp {
 
 constexpr int kBlock = 64;  // states that a thread takes at once
 
-std::optional<Labels> load_bounds(const Prices& prices, int direction, double unit, Team& team,
-                                  Stop stop) {
+std::optional<Labels> load_bounds(const Prices& prices, int direction, double unit,
+                                  ThreadPool& pool, Stop stop) {
   const Graph& graph = prices.graph;
   const int states = graph.states();
   const int levels = int(-graph.initial[kBackward].load / unit) + 1;
@@ -42,7 +42,7 @@ std::optional<Labels> load_bounds(const Prices& prices, int direction, double un
   for (int level = 0; level < levels; ++level) {
     stop.poll();
     double* const row = table + size_t(level) * states;
-    team.each(level > 0 ? (states + kBlock - 1) / kBlock : 0, [&](int, int block) {
+    pool.each(level > 0 ? (states + kBlock - 1) / kBlock : 0, [&](int, int block) {
       for (int state = block * kBlock; state < std::min(states, (block + 1) * kBlock); ++state) {
         double even = kInfinity, odd = kInfinity;
         size_t at = first[state];
@@ -68,7 +68,7 @@ std::optional<Labels> load_bounds(const Prices& prices, int direction, double un
   Labels result(prices, direction, kInfinity);
   result.work = int64_t(links.size()) * levels / 2;
   if (rounded) result.spare = kInfinity;
-  result.arrange(team, [&](int state) {
+  result.arrange(pool, [&](int state) {
     std::vector<Word> label = first_label, labels;
     double cheapest = kInfinity;
     for (int level = 0; level < levels; ++level) {

@@ -11,14 +11,15 @@ using nb::handle;
 
 namespace {
 
-Lens lens_of(handle lens) {
-  return {nb::cast<const Labels*>(lens.attr("forward")),
-          nb::cast<const Labels*>(lens.attr("backward")), nb::cast<double>(lens.attr("gap"))};
+CompletionBounds completion_of(handle completion) {
+  return {nb::cast<const Labels*>(completion.attr("forward")),
+          nb::cast<const Labels*>(completion.attr("backward")),
+          nb::cast<double>(completion.attr("gap"))};
 }
 
-std::vector<Lens> lenses_of(handle lenses) {
-  std::vector<Lens> result;
-  for (handle lens : lenses) result.push_back(lens_of(lens));
+std::vector<CompletionBounds> completions_of(handle completions) {
+  std::vector<CompletionBounds> result;
+  for (handle completion : completions) result.push_back(completion_of(completion));
   return result;
 }
 
@@ -41,6 +42,8 @@ void bind_graphs(nb::module_& m) {
              auto [earliest, latest] = graph.schedules(rows_of(paths));
              return nb::make_tuple(array(std::move(earliest)), array(std::move(latest)));
            })
+      .def("visits", [](const Graph& graph,
+                        handle paths) { return ragged(visits_of(graph, rows_of(paths))); })
       .def("least", [](const Graph& graph, int direction) {
         std::vector<double> times, loads;
         for (const Resources& least : graph.least[direction]) {
@@ -48,6 +51,13 @@ void bind_graphs(nb::module_& m) {
           loads.push_back(least.load);
         }
         return nb::make_tuple(array(std::move(times)), array(std::move(loads)));
+      });
+
+  nb::class_<ArcIndex>(m, "ArcIndex")
+      .def(nb::init<const Graph&>(), nb::keep_alive<1, 2>(),
+           nb::call_guard<nb::gil_scoped_release>())
+      .def("paths", [](const ArcIndex& index, handle visits) {
+        return ragged(index.paths(rows_of(visits)));
       });
 
   m.def("onboard_graph", [](int requests, double capacity, handle duration, handle earliest,
@@ -70,11 +80,11 @@ void bind_labelling(nb::module_& m) {
       .def(
           "__init__",
           [](Prices* self, const Graph& graph, double cost_weight, handle requests, double fleet,
-             handle cuts, handle penalties, handle neighbourhoods, bool counts_load, handle tolls,
-             handle counters) {
+             handle cuts, handle penalties, handle neighbourhoods, bool counts_load,
+             handle cutset_penalties, handle counters) {
             new (self) Prices(graph, cost_weight, view<double>(requests), fleet, cuts_of(cuts),
                               view<double>(penalties), view<uint64_t>(neighbourhoods), counts_load,
-                              view<double>(tolls), view<uint64_t>(counters));
+                              view<double>(cutset_penalties), view<uint64_t>(counters));
           },
           nb::keep_alive<1, 2>())
       .def_ro("stride", &Prices::stride);
@@ -83,7 +93,7 @@ void bind_labelling(nb::module_& m) {
       .def("__len__", [](const Labels& labels) { return labels.size; })
       .def_ro("work", &Labels::work)
       .def("soonest", [](const Labels& labels) { return array(labels.soonest); })
-      .def("runaway", [](const Labels& labels) { return array(labels.runaway); });
+      .def("negative_cycle", [](const Labels& labels) { return array(labels.negative_cycle); });
 
   m.def(
       "label",
@@ -93,8 +103,8 @@ void bind_labelling(nb::module_& m) {
         const Pass pass{direction, Mode(mode), horizon, bounds, limit, max_labels};
         const Stop stop = stop_of(budget);
         return unlocked([&] {
-          Team team(threads);
-          return label(prices, pass, team, stop);
+          ThreadPool pool(threads);
+          return label(prices, pass, pool, stop);
         });
       },
       nb::keep_alive<0, 1>());
@@ -104,8 +114,8 @@ void bind_labelling(nb::module_& m) {
       [](const Prices& prices, int direction, double unit, int threads, handle budget) {
         const Stop stop = stop_of(budget);
         return unlocked([&] {
-          Team team(threads);
-          return load_bounds(prices, direction, unit, team, stop);
+          ThreadPool pool(threads);
+          return load_bounds(prices, direction, unit, pool, stop);
         });
       },
       nb::keep_alive<0, 1>());
@@ -114,21 +124,22 @@ void bind_labelling(nb::module_& m) {
                    int threads, handle budget) {
     const Stop stop = stop_of(budget);
     Routes routes = unlocked([&] {
-      Team team(threads);
-      return join(forward, backward, limit, count, team, stop);
+      ThreadPool pool(threads);
+      return join(forward, backward, limit, count, pool, stop);
     });
     return nb::make_tuple(ragged(std::move(routes.paths)), array(std::move(routes.reduced_costs)));
   });
 }
 
 void bind_cuts(nb::module_& m) {
-  m.def("cut_coefficients", [](const Graph& graph, handle cuts, handle paths, bool limited,
-                               handle budget) {
-    const Cuts table = cuts_of(cuts);
-    const Rows rows = rows_of(paths);
-    const Stop stop = stop_of(budget);
-    return ragged(unlocked([&] { return cut_coefficients(graph, table, rows, limited, stop); }));
-  });
+  m.def("cut_coefficients",
+        [](int requests, int vertices, handle cuts, handle visits, bool limited, handle budget) {
+          const Cuts table = cuts_of(cuts);
+          const Rows rows = rows_of(visits);
+          const Stop stop = stop_of(budget);
+          return ragged(unlocked(
+              [&] { return cut_coefficients(requests, vertices, table, rows, limited, stop); }));
+        });
 
   m.def("separate", [](int requests, handle columns, handle values, std::vector<int> sizes,
                        double least_violation, int max_cuts, int max_per_request, handle budget) {
@@ -144,23 +155,23 @@ void bind_cuts(nb::module_& m) {
                           array(std::move(found.cuts.denominators)));
   });
 
-  m.def("cut_memories", [](const Graph& graph, handle cuts, handle paths, bool by_edge) {
+  m.def("cut_memories", [](int requests, int vertices, handle cuts, handle visits, bool by_edge) {
     const Cuts table = cuts_of(cuts);
-    const Rows rows = rows_of(paths);
-    return ragged(unlocked([&] { return cut_memories(graph, table, rows, by_edge); }));
+    const Rows rows = rows_of(visits);
+    return ragged(unlocked([&] { return cut_memories(requests, vertices, table, rows, by_edge); }));
   });
 }
 
 void bind_fragments(nb::module_& m) {
-  m.def("enumerate_fragments", [](const Graph& graph, handle lenses, bool prune,
+  m.def("enumerate_fragments", [](const Graph& graph, handle completions, bool prune,
                                   int64_t max_fragments, handle budget) {
-    const auto all = lenses_of(lenses);
+    const auto all = completions_of(completions);
     const Stop stop = stop_of(budget);
     return columns(unlocked([&] { return enumerate(graph, all, prune, max_fragments, stop); }));
   });
 
-  m.def("start_ranges", [](handle lens, handle fragments, handle budget) {
-    const Lens one = lens_of(lens);
+  m.def("start_ranges", [](handle completion, handle fragments, handle budget) {
+    const CompletionBounds one = completion_of(completion);
     const Fragments all = fragments_of(fragments);
     const Stop stop = stop_of(budget);
     return array(unlocked([&] { return start_ranges(one, all, stop); }));
@@ -169,8 +180,8 @@ void bind_fragments(nb::module_& m) {
   nb::class_<Absorber>(m, "Absorber")
       .def(
           "__init__",
-          [](Absorber* self, const Graph& graph, handle lenses, handle fragments, bool prune) {
-            auto all = lenses_of(lenses);
+          [](Absorber* self, const Graph& graph, handle completions, handle fragments, bool prune) {
+            auto all = completions_of(completions);
             Fragments first = fragments_of(fragments);
             unlocked([&] { new (self) Absorber(graph, std::move(all), std::move(first), prune); });
           },

@@ -22,10 +22,10 @@ class Prices {
  public:
   Prices(const Graph& graph, double cost_weight, std::span<const double> request_duals,
          double fleet_dual, const Cuts& cuts, std::span<const double> penalties,
-         std::span<const uint64_t> neighbourhoods, bool counts_load, std::span<const double> tolls,
-         std::span<const uint64_t> counters)
+         std::span<const uint64_t> neighbourhoods, bool counts_load,
+         std::span<const double> cutset_penalties, std::span<const uint64_t> counters)
       : graph(graph),
-        cuts(graph, cuts, penalties),
+        cuts(graph.requests, graph.vertices, cuts, penalties),
         cut_members(cuts.members),
         cut_slot(kMemory + graph.request_words),
         stride(cut_slot + this->cuts.words),
@@ -35,7 +35,7 @@ class Prices {
         fleet_dual_(fleet_dual),
         duals_(request_duals.begin(), request_duals.end()),
         neighbourhoods_(neighbourhoods.begin(), neighbourhoods.end()),
-        tolls_(tolls.begin(), tolls.end()),
+        cutset_penalties_(cutset_penalties.begin(), cutset_penalties.end()),
         counters_(counters.begin(), counters.end()) {}
 
   // The forward half of a route pays the fleet row's dual.
@@ -50,14 +50,14 @@ class Prices {
   double reduced_cost(const Step& step) const {
     double cost = cost_weight_ * step.cost;
     for (int request : graph.covers(step)) cost -= duals_[request];
-    if (tolls_.empty()) return cost;
+    if (cutset_penalties_.empty()) return cost;
     const size_t size = graph.vertices;
-    if (!step.is_fork()) return cost + tolls_[step.origin * size + step.target];
-    for (int request : graph.covers(step)) cost += tolls_[size * size + request + 1];
+    if (!step.is_fork()) return cost + cutset_penalties_[step.origin * size + step.target];
+    for (int request : graph.covers(step)) cost += cutset_penalties_[size * size + request + 1];
     return cost;
   }
 
-  // Added up along a path, these count how often it enters each region that has a toll.
+  // Added up along a path, these count how often it enters the region of each cutset row.
   uint64_t entries(const Step& step) const {
     if (counters_.empty() || step.is_fork()) return 0;
     return counters_[step.target] & ~counters_[step.origin];
@@ -70,7 +70,8 @@ class Prices {
     const int words = graph.request_words;
     Word *memory = label + kMemory, *remainders = label + cut_slot;
     const auto requests = graph.covers(step);
-    if (forgets && direction == kForward) cuts.forget(remainders, step);
+    if (forgets && direction == kForward && !step.is_fork())
+      cuts.forget(remainders, step.origin, step.target);
     for (int i = 0; i < step.requests; ++i) {
       const int request = requests[direction == kForward ? i : step.requests - 1 - i];
       const uint64_t bit = uint64_t{1} << request % 64;
@@ -79,7 +80,8 @@ class Prices {
       cuts.visit(remainders, request,
                  [&](int full) { label[kCost].real += cuts.fields[full].penalty; });
     }
-    if (forgets && direction == kBackward) cuts.forget(remainders, step);
+    if (forgets && direction == kBackward && !step.is_fork())
+      cuts.forget(remainders, step.origin, step.target);
     if (forgets) {
       const int vertex = direction == kForward && step.kind != kFork ? step.target : step.origin;
       for (int w = 0; w < words; ++w) memory[w].bits &= neighbourhoods_[vertex * words + w];
@@ -112,7 +114,7 @@ class Prices {
   double cost_weight_, fleet_dual_;
   std::vector<double> duals_;
   std::vector<uint64_t> neighbourhoods_;  // by vertex: the requests that are remembered there
-  std::vector<double> tolls_;             // this and the next are as in borders.py, or empty
+  std::vector<double> cutset_penalties_;  // this and the next are as in cutsets.py, or empty
   std::vector<uint64_t> counters_;
 };
 

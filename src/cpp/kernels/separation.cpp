@@ -198,10 +198,9 @@ Violated separate(int requests, const Rows& columns, std::span<const double> val
   return result;
 }
 
-Rows cut_memories(const Graph& graph, const Cuts& cuts, const Rows& paths, bool by_edge) {
+Rows cut_memories(int requests, int vertices, const Cuts& cuts, const Rows& routes, bool by_edge) {
   Rows result;
-  const int vertices = graph.vertices;
-  std::vector<int> numerator(graph.requests, 0);
+  std::vector<int> numerator(requests, 0);
   for (size_t cut = 0; cut < cuts.size(); ++cut) {
     const auto members = cuts.members[cut];
     const int denominator = cuts.denominators[cut];
@@ -210,21 +209,20 @@ Rows cut_memories(const Graph& graph, const Cuts& cuts, const Rows& paths, bool 
       numerator[members[i]] = cuts.numerators[cut][i];
       memory.insert(members[i] + 1);
     }
-    for (size_t path = 0; path < paths.size(); ++path) {
+    for (size_t route = 0; route < routes.size(); ++route) {
       // The places between one visit to the cut's members and the next, and what each visit adds.
       std::vector<std::vector<int32_t>> gaps(1);
       std::vector<int> amounts;
-      for (int arc : paths[path]) {
-        const Step& step = graph.step(kForward, arc);
-        const int place = by_edge ? vertices + vertices * step.origin + step.target : step.target;
-        if (step.kind != kFork && !memory.contains(step.target) && !memory.contains(place))
+      each_leg(routes[route], [&](const Leg& leg) {
+        const int place = by_edge ? vertices + vertices * leg.origin + leg.target : leg.target;
+        if (!leg.is_fork && !memory.contains(leg.target) && !memory.contains(place))
           gaps.back().push_back(place);
-        for (int request : graph.covers(step))
-          if (numerator[request]) {
-            amounts.push_back(numerator[request]);
-            gaps.emplace_back();
-          }
-      }
+        leg.each_request(requests, [&](int request) {
+          if (!numerator[request]) return;
+          amounts.push_back(numerator[request]);
+          gaps.emplace_back();
+        });
+      });
       const int wanted = std::reduce(amounts.begin(), amounts.end()) / denominator;
       if (wanted == 0) continue;
       // Bit i of a choice says whether the gap after visit i is remembered.

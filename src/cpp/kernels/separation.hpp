@@ -16,7 +16,7 @@ Violated separate(int requests, const Rows& columns, std::span<const double> val
                   const std::vector<int>& sizes, double least_violation, int max_cuts,
                   int max_per_request, Stop stop);
 
-// For each cut, a small memory under which the given paths keep their full coefficients.
-Rows cut_memories(const Graph& graph, const Cuts& cuts, const Rows& paths, bool by_edge);
+// For each cut, a small memory under which the given lists of visits keep their full coefficients.
+Rows cut_memories(int requests, int vertices, const Cuts& cuts, const Rows& routes, bool by_edge);
 
 }  // namespace fragvrp

@@ -1,87 +1,108 @@
-"""From a run's ledger to its record."""
+"""From a run's state to its record."""
 
 from __future__ import annotations
 
 import platform
 import subprocess
+from collections.abc import Iterator
 from contextlib import suppress
+from copy import copy
 from dataclasses import asdict
 from functools import cache
 from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-from fragvrp.algorithms.watch import GIB
 from fragvrp.io.record import Result
-from fragvrp.state.run import Run
+from fragvrp.io.record_values import plain
+from fragvrp.problems import schedule, warnings_for
+from fragvrp.runtime.budget import GIB, MEMORY_LIMIT
+from fragvrp.state.context import Context
 
 
-def result_of(run: Run, customers: int | None = None) -> Result:
-    instance, ledger = run.instance, run.ledger
-    with run.lock:
-        best, proven, reason = ledger.best, ledger.proven, ledger.reason
-        vehicles_bound, cost_bound = ledger.bound
-        statistics = _statistics(run)
+def result_of(context: Context) -> Result:
+    instance, bounds = context.instance, context.bounds
+    with bounds.lock:  # a thread that overran its limit may still be at work
+        known, gap, statistics = copy(bounds.known), bounds.gap, _statistics(context)
+    best = known.incumbent
     if best is None:
-        status = "infeasible" if proven else "unknown"
+        status = "infeasible" if known.proven else "unknown"
     else:
-        status = "optimal" if proven else "feasible"
-        if run.has_solution:
-            cost_bound = best.cost if proven else min(cost_bound, best.cost)
+        status = "optimal" if known.proven else "feasible"
     bounded = status != "infeasible"
+    routes = tuple(instance.in_ids(route) for route in best.routes) if best else None
     return Result(
         instance=instance.name,
         problem=instance.problem,
         status=status,
-        reason=None if status == "optimal" else reason,
+        reason=None if status == "optimal" else known.reason,
         vehicles=len(best.routes) if best else None,
         cost=best.cost if best else None,
-        vehicles_bound=vehicles_bound if bounded else None,
-        cost_bound=float(cost_bound) if bounded else None,
-        seconds=ledger.seconds,
-        routes=tuple(instance.in_ids(route) for route in best.routes) if best else None,
+        vehicles_bound=known.vehicles_bound if bounded else None,
+        cost_bound=known.cost_bound if bounded else None,
+        seconds=context.monitor.seconds,
+        routes=routes,
         statistics=statistics,
-        settings=_settings(run),
-        provenance=_provenance(run, customers),
+        settings=_settings(context),
+        provenance=_provenance(context),
+        warnings=(*warnings_for(instance, routes), *_warnings(context, known.reason)),
+        gap=gap,
+        history=known.history,
+        schedule=None if routes is None else schedule(instance, routes),
     )
 
 
-def _statistics(run: Run) -> dict[str, Any]:
-    ledger = run.ledger
-    statistics: dict[str, Any] = ledger.statistics | {"stage_seconds": dict(ledger.stage_seconds)}
+def _warnings(context: Context, reason: str | None) -> Iterator[str]:
+    settings = context.settings
+    for name in settings.unused():
+        protocol = f" under the protocol {settings.protocol}" * name.startswith("known_")
+        yield f"The setting {name} has no effect on variant {settings.variant}{protocol}."
+    if reason and reason.startswith(MEMORY_LIMIT):
+        yield (
+            f"The run stopped for lack of memory. It had {context.budget.memory / GIB:.3g} GiB for "
+            "the whole process. A higher memory limit helps if the machine has more; so do fewer "
+            "orders, narrower time windows, or a smaller capacity."
+        )
+
+
+def _statistics(context: Context) -> dict[str, Any]:
+    measurements, bounds = context.monitor.measurements, context.bounds
+    statistics = dict(measurements.statistics)
+    statistics["stage_seconds"] = dict(measurements.stage_seconds)
     if (bound := statistics["root_bound"]) and bound > 0:
         if statistics["first_guess"] is not None:
             statistics["initial_gap"] = statistics["first_guess"] / bound - 1
-        if ledger.best and run.has_solution:
-            statistics["final_gap"] = max(0.0, ledger.best.cost / bound - 1)
+        if bounds.incumbent and bounds.has_solution:
+            statistics["final_gap"] = max(0.0, bounds.incumbent.cost / bound - 1)
     return statistics
 
 
-def _settings(run: Run) -> dict[str, Any]:
-    settings = asdict(run.settings)
-    if run.settings.variant != "hybrid":
-        settings |= asdict(run.parameters)
-    for name, value in settings.items():
-        if isinstance(value, tuple):
-            settings[name] = list(value)
-        elif value == float("inf"):
-            settings[name] = None
-    return settings
+def _settings(context: Context) -> dict[str, Any]:
+    settings = asdict(context.settings)
+    if context.settings.variant != "hybrid":
+        settings |= asdict(context.paper)
+    values: dict[str, Any] = plain(settings)
+    return values
 
 
-def _provenance(run: Run, customers: int | None) -> dict[str, Any]:
+def _provenance(context: Context) -> dict[str, Any]:
+    instance, measurements = context.instance, context.monitor.measurements
     return {
-        "instance_sha256": run.instance.sha256,
-        "rounding": getattr(run.instance, "rounding", None),
-        "customers": customers,
+        "instance_sha256": instance.sha256,
+        "customers": None,
+        **instance.read_with,
+        "rounding": getattr(instance, "rounding", None),
+        "objective": instance.objective,
+        "max_vehicles": instance.max_vehicles,
+        "vehicle_cost": instance.vehicle_cost,
         "commit": _commit(),
         "version": _version(),
-        "solver": run.solver.name,
-        "solver_version": run.solver.version,
+        "solver": context.mip.name,
+        "solver_version": context.mip.version,
         "processor": _processor(),
-        "threads": int(run.settings.threads),
-        "cpu_seconds": run.ledger.cpu_seconds,
-        "peak_memory_gib": run.ledger.peak_memory / GIB,
+        "threads": int(context.settings.threads),
+        "cpu_seconds": measurements.cpu_seconds,
+        "peak_memory_gib": measurements.peak_memory / GIB,
     }
 
 

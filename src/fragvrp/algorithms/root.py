@@ -1,233 +1,220 @@
-"""Steps 1 and 2: the bounds on the fleet and on the cost, from the route formulation."""
+"""The root of the route formulation, as `hybrid` and the paper's variants both begin it."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
-import numpy as np
-
-from fragvrp.heuristics.upper_bounds import (
-    WIDE_GAP,
-    add_best_routes,
-    improve_solution,
-    search_before_fragments,
-    search_near,
-)
-from fragvrp.master.duals import Bound, Fleet
+from fragvrp.heuristics.scheduler import HeuristicScheduler
 from fragvrp.master.generation import ColumnGeneration
-from fragvrp.master.master import VEHICLE, Master
-from fragvrp.master.pricing import Labeller
+from fragvrp.master.master import Master
 from fragvrp.master.stabilisation import Box
-from fragvrp.model.graph import FORK, StateGraph
+from fragvrp.model.columns import visits_of
+from fragvrp.model.fleet import VEHICLE, Fleet
+from fragvrp.model.graph import StateGraph
+from fragvrp.pricing.duals import Bound, Fixing
+from fragvrp.pricing.graph_pricer import GraphPricer
+from fragvrp.pricing.pricer import Pricer
 from fragvrp.problems import PROBLEMS
-from fragvrp.state.run import COST_PER_REQUEST, Run
-
-CUTS_PER_ROUND = 100
-TAILING_OFF = 0.02  # cuts end when three rounds running each close less than this share of the gap
-MAX_PRICING_WORK = 3e9  # or when exact pricing takes this much: some ten seconds
-MEMORY_TAILING_OFF = 0.08  # of the gap: from then on the ng-memory grows along with the cuts
-ROOMY, OVERLOADS = 0.75, 4  # with vehicles emptier than this, pricing first tries without load
-TIGHT_FLEET = 0.25  # vehicles
-WARM_START_ARCS = 20_000
+from fragvrp.state.context import Context
+from fragvrp.state.units import COST_PER_REQUEST
+from fragvrp.tree.cut_loop import CutLoop
 
 
-@dataclass(frozen=True)
-class Root:
-    """The graph lacks only arcs that no solution within the run's cutoff can use."""
+class RootSolver:
+    """A method that takes the pricer of the `whole` problem leaves it as it is."""
 
-    graph: StateGraph
-    bound: Bound | None  # None in the variants without column generation
-    fleet_bound: Bound | None
+    def __init__(self, context: Context, heuristic: HeuristicScheduler) -> None:
+        self.context, self.heuristic, self.bounds = context, heuristic, context.bounds
+        self.parameters = context.parameters.root
 
-    def leverages_fleet(self, run: Run) -> bool:
-        """Whether FL also uses the gap in vehicles: if that is small, or no solution attains it."""
-        known = run.settings.known_vehicles if run.settings.follows_paper else None
-        attained = run.has_solution if known is None else known <= run.fleet.most
-        return is_tight(run, self.fleet_bound) or not attained
+    def pricer(self, graph: StateGraph) -> Pricer:
+        context = self.context
+        return GraphPricer.of(graph, context.parameters, context.budget, context.max_threads)
 
+    def first_solution(self) -> None:
+        """Settle what needs no search, then find a solution quickly."""
+        instance, bounds = self.context.instance, self.bounds
+        if not instance.requests:
+            bounds.offer([])
+            bounds.conclude()
+        elif cause := PROBLEMS[instance.problem].presolve(instance):
+            bounds.conclude(cause)
+        else:
+            bounds.raise_fleet(self.context.rules.least_vehicles(instance))
+            if not bounds.finished:
+                self.heuristic.search(0)
+                self.heuristic.search(1)
 
-def first_solution(run: Run) -> None:
-    """Settle what needs no search, then find a solution quickly."""
-    instance = run.instance
-    if not instance.requests:
-        run.offer([])
-        run.conclude()
-    elif cause := PROBLEMS[instance.problem].presolve(instance):
-        run.conclude(cause)
-    else:
-        run.raise_fleet(run.rules.least_vehicles(instance))
-        run.search(0)
-        run.search(1)
+    def bound_fleet(self, whole: Pricer) -> Bound | None:
+        """Step 1. It is skipped where no number of vehicles is in doubt."""
+        bounds, monitor = self.bounds, self.context.monitor
+        unlimited = not bounds.fewest_vehicles_first and bounds.max_vehicles == whole.requests
+        if bounds.has_solution or unlimited:
+            return None
+        generation = self.start(whole, None)
+        generation.on_bound = lambda value: bounds.raise_fleet(math.ceil(value / VEHICLE - 1e-6))
+        self.solve_fleet(generation)
+        monitor.note(fleet_lp_bound=generation.value / VEHICLE)
+        monitor.say(f"fleet bound: {generation.value / VEHICLE:.3f}")
+        return generation.bound
 
+    def fleet_is_decided(self) -> bool:
+        return self.bounds.finished or self.bounds.has_solution
 
-def start_generation(run: Run, graph: StateGraph, fleet: Fleet | None) -> ColumnGeneration:
-    """Column generation for the cost with this fleet, or with None for the fleet itself."""
-    master = Master(graph, fleet, run.budget)
-    if run.settings.follows_paper and graph.vertices == graph.requests + 2:
-        master.remembers = np.eye(graph.vertices, graph.requests, -1, dtype=bool)
-    best = run.ledger.best
-    vehicles = len(best.routes) if best else run.fleet.least
-    add_best_routes(run, master)
-    total = COST_PER_REQUEST * graph.requests if fleet else VEHICLE * vehicles
-    if fleet and best and best.cost:
-        total = best.cost * run.ledger.scale
-    box = Box.even(0.9 * total, graph.requests, vehicles)
-    generation = ColumnGeneration(master, Labeller(run.budget, run.root_threads), box)
-    if run.settings.follows_paper:
-        generation.max_memory, generation.singles_never_forget = 0, graph.has_forks
-    paths = master.paths
-    if fleet and len(paths) and 0 < paths.sums(graph.arcs.load).mean() < ROOMY * graph.capacity:
-        generation.overloads_allowed = 0 if graph.has_forks else OVERLOADS
-    return generation
+    def solve_fleet(self, generation: ColumnGeneration) -> None:
+        """Raise the bound on the fleet until a solution meets it, or until that stops paying."""
+        master, decided = generation.master, self.fleet_is_decided
 
+        def limit() -> float:
+            return self.bounds.fleet.most * VEHICLE
 
-def bound_fleet(run: Run, graph: StateGraph) -> Bound | None:
-    """Step 1. It is skipped where a solution already meets a bound that takes no search."""
-    if run.instance.objective != "vehicles" or run.has_solution:
-        return None
-    generation = start_generation(run, graph, None)
-    master = generation.master
-    generation.on_bound = lambda value: run.raise_fleet(math.ceil(value / VEHICLE - 1e-6))
+        def attained() -> bool:
+            within = master.solution.value <= limit() and not master.uses_artificials
+            return decided() or (within and generation.bound is not None)
 
-    def decided() -> bool:
-        return run.ledger.proven or run.has_solution
+        def nearly_whole() -> bool:
+            return limit() - generation.value <= self.parameters.nearly_whole * VEHICLE
 
-    def attained() -> bool:
-        within = master.solution.value <= run.fleet.least * VEHICLE
-        return decided() or (within and not master.uses_artificials and bool(generation.bound))
-
-    generation.solve(attained)
-    while not decided() and generation.forbid_cycles():
         generation.solve(attained)
-    if not decided():
-        run.search(10)
-    if not decided() and run.fleet.least * VEHICLE - generation.value < 0.1 * VEHICLE:
-        run.search(10, afresh=True)
-    # Cuts are worth their time only when the bound is close to the next whole number.
-    while not decided() and run.parameters.cut_rounds == math.inf:
-        generation.solve(decided)
-        before = generation.value
-        short = run.fleet.least * VEHICLE - before
-        if decided() or short > 0.1 * VEHICLE or not add_cuts(run, generation):
-            break
-        generation.solve(decided)
-        if generation.value - before < 0.05 * short:
-            break
-    run.note(fleet_lp_bound=generation.value / VEHICLE)
-    run.say(f"fleet bound: {generation.value / VEHICLE:.3f}")
-    return generation.bound
+        while not decided() and generation.forbid_cycles():
+            generation.solve(attained)
+        if not decided():
+            self.heuristic.search(self.heuristic.parameters.fresh_effort)
+        if not decided() and nearly_whole():
+            self.heuristic.search_afresh()
+        if not decided() and self.context.paper.cut_rounds == math.inf:
+            self.cut_fleet(generation, nearly_whole, limit)
 
+    def cut_fleet(
+        self,
+        generation: ColumnGeneration,
+        worthwhile: Callable[[], bool],
+        target: Callable[[], float],
+    ) -> None:
+        """Step 1's cuts, while they are `worthwhile` and close the gap to the `target`."""
+        limits = self.parameters.fleet_cuts
 
-def is_tight(run: Run, fleet_bound: Bound | None) -> bool:
-    """Whether the fleet is so near its bound that FL by the gap in vehicles is worth its time."""
-    return fleet_bound is not None and run.fleet.most - fleet_bound.value / VEHICLE < TIGHT_FLEET
+        def solve() -> float | None:
+            generation.solve(self.fleet_is_decided)
+            return None if self.fleet_is_decided() else generation.value
 
+        def separate() -> bool:
+            cheap = generation.exact_work < limits.max_work
+            return cheap and worthwhile() and generation.add_cuts(limits.cuts_per_round)
 
-def add_cuts(run: Run, generation: ColumnGeneration, count: int = CUTS_PER_ROUND) -> bool:
-    sizes = run.parameters.cut_sizes
-    return generation.add_cuts(sizes, count, by_edge=run.rules.memory_by_edge)
+        CutLoop(limits).run(solve, separate, lambda before: target())
 
+    def is_tight(self, fleet_bound: Bound) -> bool:
+        """Whether the fleet is so near its bound that FL by the gap in vehicles pays."""
+        return self.bounds.fleet.most - fleet_bound.value / VEHICLE < self.parameters.tight_fleet
 
-def converge(
-    run: Run, generation: ColumnGeneration, enough: Callable[[], bool] | None = None
-) -> bool:
-    """Solve the master. Returns whether a solution within the cutoff may still exist."""
-    generation.solve(enough or (lambda: generation.value > run.cutoff))
-    if generation.value <= run.cutoff and (paths := generation.integer_solution()) is not None:
-        run.offer_paths(generation.master.graph, paths)
-    return max(0.0, generation.value) <= run.cutoff
+    def first_bound(self, whole: Pricer, fleet_bound: Bound | None) -> ColumnGeneration | None:
+        """The master with no cuts, its ng-sets grown while that pays. None if that closes it."""
+        bounds, fixings = self.bounds, []
+        if fleet_bound is not None and self.is_tight(fleet_bound):
+            fixing = Fixing(fleet_bound, bounds.fleet.most * VEHICLE)
+            if completions := whole.restricted(None).cheap_completion_bounds(fixing):
+                whole, fixings = whole.restricted(None), [fixing]
+                whole.fix(completions)
+                self.context.monitor.emit("fixed_by_fleet")
+        generation = self.start_on_cost(whole)
+        generation.restrictions = tuple(fixings)
+        loop, refix = CutLoop(self.context.parameters.ng.growth), self.refixer(generation)
 
+        def solve() -> float | None:
+            if not self.converge(generation):
+                return None
+            if not loop.rounds:
+                self.heuristic.after_first_bound(generation)
+                self._add_incumbent(generation)
+            value = generation.value
+            return value if refix() else None
 
-def first_bound(run: Run, graph: StateGraph, fleet_bound: Bound | None) -> ColumnGeneration | None:
-    """The cut-free master, its ng-memory grown while that pays. None if it settles the fleet."""
-    if is_tight(run, fleet_bound):
-        assert fleet_bound is not None
-        labeller = Labeller(run.budget, run.root_threads)
-        lens = labeller.cheap_lens(graph, fleet_bound, run.fleet.most * VEHICLE)
-        graph = graph if lens is None else lens.narrowed_graph()
-    generation = warm_start(run, graph)
-    generation.on_bound = run.raise_bound
-    fix_arcs = arc_fixer(run, generation)
-    before = -math.inf
-    while is_open := converge(run, generation):
-        if before == -math.inf:
-            improve_solution(run, generation)
-        gain, before = generation.value - before, generation.value
-        fix_arcs()
-        if not (is_open := converge(run, generation)):
-            break
-        gap = min(run.cutoff - before, WIDE_GAP * before)
-        if gain <= max(MEMORY_TAILING_OFF * gap, 1e-4 * before) or not generation.forbid_cycles():
-            break
-    note_root(run, generation, 0)
-    return generation if is_open else None
+        def target(before: float) -> float:
+            return max(bounds.cutoff, before * (1 + 1.25e-3))
 
+        is_open = loop.run(solve, generation.forbid_cycles, target)
+        self.note(generation, 0)
+        return generation if is_open else None
 
-def warm_start(run: Run, graph: StateGraph) -> ColumnGeneration:
-    """Most arcs may lie between a fork and its join. Good duals are found sooner without them."""
-    short = graph.arcs.ends_fragment | (graph.arcs.kind == FORK)
-    if not graph.has_forks or short.mean() > 0.5 or len(short) < WARM_START_ARCS:
-        return start_generation(run, graph, run.fleet)
-    rough = start_generation(run, graph.keep(short), run.fleet)
-    rough.solve(lambda: rough.value > min(2 * run.cutoff, 0.99 * rough.master.solution.value))
-    generation = start_generation(run, graph, run.fleet)
-    generation.master.add_routes(graph.adopt(rough.master.paths, rough.master.graph)[0])
-    generation.box = replace(rough.box, value=-math.inf)
-    return generation
+    def start(self, whole: Pricer, fleet: Fleet | None) -> ColumnGeneration:
+        """Column generation for the cost with this fleet, or with None for the fleet itself."""
+        context, bounds, best = self.context, self.bounds, self.bounds.incumbent
+        pricer, parameters = whole.restricted(None), context.parameters
+        vehicles = len(best.routes) if best else bounds.fleet.least
+        total = COST_PER_REQUEST * pricer.requests if fleet else VEHICLE * vehicles
+        if fleet and best and 0 < best.cost * bounds.scale < 1000 * total:
+            total = best.cost * bounds.scale
+        box = Box.even(0.9 * total, pricer.requests, vehicles, parameters.stabilisation.first_width)
+        master = Master(pricer.first_neighbourhoods(), fleet, context.budget)
+        generation = ColumnGeneration(context, pricer, master, box)
+        self._add_incumbent(generation)
+        if (
+            fleet
+            and len(master.columns)
+            and 0 < pricer.fullness(master.columns).mean() < parameters.generation.roomy
+        ):
+            generation.overloads_allowed = parameters.generation.overloads
+        return generation
 
+    def start_on_cost(self, whole: Pricer) -> ColumnGeneration:
+        """For the fleet now in question. A simpler pricer, if any, finds the first duals."""
+        bounds = self.bounds
+        generation = self.start(whole, bounds.fleet)
+        if (simple := whole.simplified()) is not None:
+            rough = self.start(simple, bounds.fleet)
+            rough.solve(
+                lambda: rough.value > min(2 * bounds.cutoff, 0.99 * rough.master.solution.value)
+            )
+            generation.master.add_routes(generation.pricer.columns(rough.master.columns.visits))
+            generation.box = replace(rough.box, value=-math.inf)
+        generation.on_bound = bounds.raise_bound
+        return generation
 
-def arc_fixer(run: Run, generation: ColumnGeneration) -> Callable[[], None]:
-    """A function that fixes arcs if the gap has narrowed enough since it last did."""
-    last = math.inf
+    def _add_incumbent(self, generation: ColumnGeneration) -> None:
+        if best := self.bounds.incumbent:
+            generation.master.add_routes(generation.pricer.columns(visits_of(best.routes)))
 
-    def fix_arcs() -> None:
-        nonlocal last
-        gap = run.cutoff - generation.value
-        if run.has_solution and 0 <= gap < 0.8 * last:
-            last = gap
-            generation.fix_arcs(run.cutoff)
+    def converge(
+        self, generation: ColumnGeneration, enough: Callable[[], bool] | None = None
+    ) -> bool:
+        """Solve the master. Returns whether a solution within the cutoff may still exist."""
+        bounds = self.bounds
+        generation.solve(enough or (lambda: generation.value > bounds.cutoff))
+        wanted = generation.value <= bounds.cutoff and self.heuristic.parameters.accept_whole_lp
+        if wanted and (columns := generation.master.integer_solution()) is not None:
+            bounds.offer(columns.routes())
+        return max(0.0, generation.value) <= bounds.cutoff
 
-    return fix_arcs
+    def refixer(self, generation: ColumnGeneration) -> Callable[[], bool]:
+        """A function that fixes arcs if the gap has narrowed enough since it last did so, and then
+        converges again.
+        """
+        bounds, last = self.bounds, math.inf
 
+        def refix() -> bool:
+            nonlocal last
+            gap = bounds.cutoff - generation.value
+            if bounds.has_cutoff and 0 <= gap < self.parameters.refixing_gap * last:
+                last = gap
+                generation.fix_if_cheap(bounds.cutoff)
+            return self.converge(generation)
 
-def bound_cost(run: Run, whole: Root) -> ColumnGeneration | None:
-    """Step 2, with the paper's rounds of cuts. None if no solution is within the cutoff."""
-    generation = first_bound(run, whole.graph, whole.fleet_bound)
-    if generation is None:
-        return None
-    fix_arcs = arc_fixer(run, generation)
-    limit, rounds, slow = run.parameters.cut_rounds, 0, 0
-    while rounds < limit and slow < 3 and generation.exact_work < MAX_PRICING_WORK:
-        before = generation.value
-        if not add_cuts(run, generation):
-            break
-        rounds += 1
-        is_open = converge(run, generation)
-        note_root(run, generation, rounds)
-        if not is_open:
-            return None
-        gap = min(run.cutoff - before, run.parameters.psi * run.ledger.scale)
-        slow = (
-            slow + 1 if limit == math.inf and generation.value - before < TAILING_OFF * gap else 0
-        )
-        if rounds <= 2:
-            search_near(run, generation)
-        fix_arcs()
-        if not converge(run, generation):
-            return None
-    search_before_fragments(run, generation)
-    return generation if generation.value <= run.cutoff else None
+        return refix
 
-
-def note_root(run: Run, generation: ColumnGeneration, rounds: int) -> None:
-    best = run.ledger.best
-    value = generation.value / run.ledger.scale
-    if best is not None and run.has_solution:
-        value = min(value, best.cost)
-    cuts = len(generation.bound.duals.cuts) if generation.bound else 0
-    if value != run.ledger.statistics["root_bound"]:
-        arcs = generation.master.graph.usable.sum()
-        run.say(f"cost bound: {value:.10g} with {cuts} cuts, {arcs:,} arcs")
-    run.note(root_bound=value, cut_rounds=rounds, cuts=cuts)
+    def note(self, generation: ColumnGeneration, rounds: int) -> None:
+        """Put the root's bound among the statistics."""
+        bounds, monitor = self.bounds, self.context.monitor
+        value = generation.value / bounds.scale
+        if bounds.incumbent is not None and bounds.has_solution:
+            value = min(value, bounds.incumbent.cost)
+        if not bounds.finished and bounds.stops_short:
+            value = min(value, bounds.cutoff / bounds.scale)
+        cuts = len(generation.bound.duals.cuts) if generation.bound else 0
+        if value != monitor.statistics["root_bound"]:
+            line = f"cost bound: {value:.10g} with {cuts} cuts, {generation.pricer.size:,} arcs"
+            monitor.say(line + bounds.describe_gap())
+        monitor.note(root_bound=value, cut_rounds=rounds, cuts=cuts)
+        monitor.emit("root_bound", generation=generation)

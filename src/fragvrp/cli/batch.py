@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from fragvrp.cli.job import Job
+from fragvrp.cli.job import FileJob
 from fragvrp.cli.signals import on_signals
 from fragvrp.cli.statuses import BAD_INPUT, DONE, INTERRUPTED
 from fragvrp.cli.streams import complain
@@ -19,7 +19,7 @@ _NUMBERS = {"vehicles": "d", "cost": ".10g", "cost_bound": ".10g", "gap": "", "s
 Entry = dict[str, str | float | None]
 
 
-def run_all(jobs: Sequence[Job], table: str) -> int:
+def run_all(jobs: Sequence[FileJob], table: str) -> int:
     """A bad file does not stop the others. An interrupt does, and keeps what is done."""
     status = DONE
     try:
@@ -48,7 +48,7 @@ def run_all(jobs: Sequence[Job], table: str) -> int:
     return status
 
 
-def _entry(job: Job) -> Entry:
+def _entry(job: FileJob) -> Entry:
     errors = "; ".join(job.errors)
     if (result := job.result) is None:
         status = "error" if errors else "not run"

@@ -27,7 +27,7 @@ from fragvrp.problems.common.instance import Instance
 
 
 @dataclass
-class Job:
+class FileJob:
     """One file to solve and, once it has run, what came of it."""
 
     path: str

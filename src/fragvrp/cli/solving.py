@@ -9,7 +9,7 @@ from pathlib import Path
 
 from fragvrp.cli.arguments import problem_options, settings_from
 from fragvrp.cli.batch import run_all
-from fragvrp.cli.job import Job
+from fragvrp.cli.job import FileJob
 from fragvrp.cli.outputs import OUTPUTS, require_outputs
 from fragvrp.errors import InputError
 from fragvrp.io.files import require_writable
@@ -35,7 +35,7 @@ def solve(options: argparse.Namespace) -> int:
         table = _table_path(patterns, inputs)
         inputs[table] = "the summary"
     jobs = [
-        Job(
+        FileJob(
             path,
             {option: pattern.replace(NAME, name) for option, pattern in patterns.items()},
             reading,

@@ -9,21 +9,22 @@ from collections.abc import Sequence
 from fragvrp import _kernels
 from fragvrp.fragments.fragments import Fragments
 from fragvrp.fragments.leveraging import max_fragments
-from fragvrp.master.duals import Lens
 from fragvrp.model.arrays import Ints
+from fragvrp.model.parameters import FragmentParameters
+from fragvrp.pricing.completion_bounds import CompletionBounds
 from fragvrp.runtime.budget import Budget
 
 
 def absorb(
     fragments: Fragments,
-    lenses: Sequence[Lens],
+    completions: Sequence[CompletionBounds],
     nodes: Ints,
     max_increase: float,
+    parameters: FragmentParameters,
     budget: Budget,
     *,
     max_size: float = math.inf,
     give_up: bool = False,
-    drop_dominated: bool = True,
 ) -> Fragments:
     """Try each node once, the one where the fewest pairs of fragments meet first.
 
@@ -31,8 +32,10 @@ def absorb(
     can replace both, and FL tests each join. A node stays if that would add more than
     `max_increase` fragments, or make more than `max_size`; if `give_up`, so do all after it.
     """
-    absorber = _kernels.Absorber(lenses[0].graph.kernel, lenses, fragments, drop_dominated)
-    max_size = min(max_size, max_fragments(budget))
+    absorber = _kernels.Absorber(
+        completions[0].graph.kernel, completions, fragments, parameters.drop_dominated
+    )
+    max_size = min(max_size, max_fragments(parameters, budget))
     queue = sorted((absorber.pairs(node), node) for node in nodes.tolist())
     while queue:
         pairs, node = heapq.heappop(queue)

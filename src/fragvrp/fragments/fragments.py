@@ -14,7 +14,8 @@ from fragvrp.model.graph import SINK
 class Fragments(Table):
     """Paths of the state graph from one node to another. A node is a state, numbered as there.
 
-    Started at time t <= latest, a fragment ends at max(t + duration, ready), having added `load`.
+    Started at time t <= latest, a fragment ends at `end_time(t, duration, ready)`, with `load`
+    added.
     It covers the requests after its first stop, up to and including its last.
     """
 

@@ -8,40 +8,40 @@ import numpy as np
 
 from fragvrp import _kernels
 from fragvrp.fragments.fragments import Fragments, Starts
-from fragvrp.master.duals import Lens
 from fragvrp.model.graph import StateGraph
+from fragvrp.model.parameters import FragmentParameters
+from fragvrp.pricing.completion_bounds import CompletionBounds
 from fragvrp.runtime.budget import Budget
 
-BYTES_PER_FRAGMENT = 2000  # up to the MIP
-MAX_FRAGMENTS = 5_000_000
 
-
-def max_fragments(budget: Budget) -> int:
-    return int(min(MAX_FRAGMENTS, budget.memory / BYTES_PER_FRAGMENT))
+def max_fragments(parameters: FragmentParameters, budget: Budget) -> int:
+    return int(min(parameters.max_fragments, budget.memory / parameters.bytes_per_fragment))
 
 
 def enumerate_fragments(
     graph: StateGraph,
-    lenses: Sequence[Lens],
+    completions: Sequence[CompletionBounds],
+    parameters: FragmentParameters,
     budget: Budget,
     *,
-    limit: int | None = None,
-    drop_dominated: bool = True,
+    max_size: int | None = None,
 ) -> Fragments:
-    """Every fragment through which some route may lie within each lens's gap (Theorem 3).
+    """Every fragment through which some route may lie within each of the gaps (Theorem 3).
 
     A partial fragment is dropped as soon as no labels complete it within the gap. A fragment is
     dominated by one with the same nodes and requests that is no worse in cost and time: swapping
     them leaves a solution that is no worse, so an optimum remains.
     """
-    cap = max_fragments(budget) if limit is None else limit
+    cap = max_fragments(parameters, budget) if max_size is None else max_size
     return Fragments(
-        *_kernels.enumerate_fragments(graph.kernel, lenses, drop_dominated, cap, budget)
+        *_kernels.enumerate_fragments(
+            graph.kernel, completions, parameters.drop_dominated, cap, budget
+        )
     )
 
 
 def start_ranges(
-    graph: StateGraph, fragments: Fragments, lens: Lens | None, budget: Budget
+    graph: StateGraph, fragments: Fragments, completions: CompletionBounds | None, budget: Budget
 ) -> Starts:
     """Theorem 4: a resourced copy is needed only where it can carry a route within the gap.
 
@@ -51,8 +51,8 @@ def start_ranges(
     times, loads = graph.least
     most_load = graph.most[1][fragments.end] - fragments.load
     start = fragments.start
-    if lens is None:
+    if completions is None:
         return Starts(times[start], fragments.latest, loads[start], most_load, np.zeros(len(start)))
-    found = _kernels.start_ranges(lens, fragments, budget).reshape(-1, 5).T.copy()
+    found = _kernels.start_ranges(completions, fragments, budget).reshape(-1, 5).T.copy()
     least, most = np.maximum(found[3], loads[start]), np.minimum(found[4], most_load)
     return Starts(found[1], np.where(least <= most, found[2], -np.inf), least, most, found[0])

@@ -6,22 +6,25 @@ from collections.abc import Iterator
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
 
+from fragvrp.heuristics.scheduler import HeuristicScheduler
 from fragvrp.runtime.budget import Budget
-from fragvrp.state.run import Run
 
-SEARCHES = 2  # in one turn
 POLL_SECONDS = 0.02
 
 
-class Background:
-    def __init__(self, run: Run, pool: ThreadPoolExecutor, recall: Budget) -> None:
-        self._run, self._pool, self._recall = run, pool, recall
+class BackgroundSearch:
+    def __init__(
+        self, heuristic: HeuristicScheduler, pool: ThreadPoolExecutor, recall: Budget
+    ) -> None:
+        self._heuristic, self._pool, self._recall = heuristic, pool, recall
+        self._budget = heuristic.context.budget
         self._turn: Future[None] | None = None
 
     def start(self, effort: float) -> None:
         """Begin a turn of fresh searches, unless one is under way."""
         if self._turn is None or self._turn.done():
             self.finish()
+            self._heuristic.context.monitor.emit("searched_in_background")
             self._turn = self._pool.submit(self._search, effort)
 
     def finish(self) -> bool:
@@ -29,26 +32,26 @@ class Background:
         if self._turn is None:
             return False
         while not wait([self._turn], POLL_SECONDS).done:
-            self._run.budget.check()
+            self._budget.check()
         self._turn.result()
         return True
 
     def _search(self, effort: float) -> None:
-        with self._run.budget.task():
-            for _ in range(SEARCHES):
+        with self._budget.task():
+            for _ in range(self._heuristic.parameters.background_searches):
                 if not self._recall.exhausted():
-                    self._run.search(effort, afresh=True, until=self._recall)
+                    self._heuristic.search(effort, afresh=True, until=self._recall)
 
 
 @contextmanager
-def background(run: Run) -> Iterator[Background | None]:
+def background_search(heuristic: HeuristicScheduler) -> Iterator[BackgroundSearch | None]:
     """None with one thread. On leaving, a search under way stops and offers what it has."""
-    if run.threads == 1:
+    if heuristic.context.threads == 1:
         yield None
         return
     recall = Budget()
-    with run.budget.task(), ThreadPoolExecutor(1) as pool:
-        searches = Background(run, pool, recall)
+    with heuristic.context.budget.task(), ThreadPoolExecutor(1) as pool:
+        searches = BackgroundSearch(heuristic, pool, recall)
         try:
             yield searches
         finally:

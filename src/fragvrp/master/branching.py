@@ -1,91 +1,92 @@
-"""Strong branching in the route formulation."""
+"""The master problem as the strong brancher sees it."""
 
 from __future__ import annotations
 
-import math
+from collections.abc import Iterator
 
+import numpy as np
+
+from fragvrp.master.candidates import open_candidates
 from fragvrp.master.generation import ColumnGeneration
-from fragvrp.master.questions import KINDS, Question, Side, open_questions
 from fragvrp.model.arrays import Bools
+from fragvrp.model.columns import Columns
+from fragvrp.model.cutsets import Cutsets
+from fragvrp.model.decisions import (
+    Candidate,
+    CutsetDecision,
+    Decision,
+    EdgeDecision,
+    FleetDecision,
+    ForkDecision,
+    TimeDecision,
+)
+from fragvrp.pricing.pricer import LegDetails
+from fragvrp.tree.strong_branching import BranchingHistory
 
-CANDIDATES = 8  # ranked by the master alone; more near the root
-FINALISTS = 2  # ranked again with some pricing
-PRICING_ROUNDS = 3
-PIVOTS = 60
-OVERLAP = 0.9  # questions that rule out nearly the same flow count as one
 
+class MasterBranching:
+    """A `Branchable`, where its methods are described."""
 
-class Brancher:
-    """Remembers how well each question and each kind did, and tries the best of them again."""
-
-    def __init__(self) -> None:
-        self._scores: dict[Question, float] = {}
-        self._wins = dict.fromkeys(KINDS, 1.0)
-
-    def branch(
-        self, parent: ColumnGeneration, cutoff: float, depth: int, threads: int
-    ) -> list[ColumnGeneration]:
-        """The two sides of the most promising question, or none if no question is open."""
-        master = parent.master
-        assert master.fleet is not None
-        graph, fleet = master.graph, master.fleet
+    def __init__(self, generation: ColumnGeneration) -> None:
+        self._generation, master = generation, generation.master
+        self._parameters = generation.context.parameters.hybrid.branching
         master.drop_slack_cuts()
         master.trim(2 * len(master.solution.duals))
-        value, flow = master.solution.value, master.solution.values[master.first_route :]
-        more = 3 if depth == 0 else 2 if depth < 3 else 1
+        self.value = master.solution.value
+        self._details = generation.pricer.leg_details(master.columns)
 
-        def score(values: list[float]) -> float:
-            return math.prod(max(1e-6 * value, 1e-9, min(side, cutoff) - value) for side in values)
-
-        def estimate(side: Side, lost: Bools) -> float:
-            if side.border:
-                return master.value_within(side.border, PIVOTS)
-            return master.value_with(lost, side.fleet, PIVOTS)
-
-        schedules, scores = graph.kernel.schedules(master.paths), {}
+    def candidates(self, history: BranchingHistory, depth: int) -> Iterator[Candidate]:
+        """Known good ones alternate with new ones, of each kind in proportion to its wins."""
+        kinds = open_candidates(self._generation, self._parameters.regions)
+        turn = {c: (rank + 0.5) / history.wins[c.kind] for k in kinds for rank, c in enumerate(k)}
+        fresh = sorted(turn, key=lambda c: (c.kind != "fleet", turn[c]))
+        known = sorted((c for c in fresh if c in history.scores), key=lambda c: -history.scores[c])
+        place = {c: 2.0 * rank for rank, c in enumerate(known)}
+        place |= {c: rank + 0.5 for rank, c in enumerate(c for c in fresh if c not in place)}
+        flow, overlap = self._generation.master.values, self._parameters.overlap
+        count = self._parameters.candidates * (3 if depth == 0 else 2 if depth < 3 else 1)
         tried: list[list[Bools]] = []
-        for question in self._in_turn(open_questions(master)):
-            sides = question.sides(graph, fleet)
-            lost = [side.loses(master, schedules) for side in sides]
-            if question.kind != "fleet" and any(
-                flow @ (lost[0] & a | lost[1] & b) > OVERLAP * (flow @ (lost[0] | lost[1]))
+        for candidate in sorted(place, key=lambda c: (c.kind != self._parameters.prefer, place[c])):
+            if len(tried) == count:
+                return
+            lost = [self._lost(decision) for decision in candidate.branches]
+            if candidate.kind == "fleet" or not any(
+                flow @ (lost[0] & a | lost[1] & b) > overlap * (flow @ (lost[0] | lost[1]))
                 for a, b in tried
             ):
-                continue
-            tried.append(lost)
-            scores[question] = score(list(map(estimate, sides, lost)))
-            if len(scores) == more * CANDIDATES:
-                break
-        for question, worth in scores.items():
-            self._scores[question] = (worth + self._scores.get(question, worth)) / 2
+                tried.append(lost)
+                yield candidate
 
-        ranked = sorted(scores, key=lambda q: -scores[q])
-        finalists = ranked[: FINALISTS + more - 1]
-        # The master alone overrates the other kinds, as it lacks the routes that replace lost ones.
-        if depth == 0 or self._wins["border"] > 1:
-            borders = [question for question in ranked if question.kind == "border"]
-            finalists += [question for question in borders[:1] if question not in finalists]
-        if not finalists:
-            return []
+    def estimate(self, decision: Decision) -> float:
+        master, pivots = self._generation.master, self._parameters.pivots
+        if isinstance(decision, CutsetDecision):
+            return master.value_with(Cutsets.of(decision, master.vertices), pivots)
+        if isinstance(decision, FleetDecision):
+            fleet = decision.fleet
+            return master.lp.estimate_within(
+                "fleet", fleet.least, fleet.most, master.budget, pivots
+            )
+        return master.value_without(self._lost(decision), pivots)
 
-        def attempt(side: Side) -> tuple[ColumnGeneration, float]:
-            child = parent.child(side.of(graph), side.fleet)
-            if side.border:
-                child.master.add_border(side.border)
-            return child, child.estimate(PRICING_ROUNDS)
+    def child(self, decision: Decision) -> ColumnGeneration:
+        return self._generation.child(decision)
 
-        both_sides = [side for question in finalists for side in question.sides(graph, fleet)]
-        tries = master.budget.each(attempt, both_sides, threads)
-        children, values = [child for child, _ in tries], [value for _, value in tries]
-        best = max(range(len(finalists)), key=lambda i: score(values[2 * i : 2 * i + 2]))
-        self._wins[finalists[best].kind] += 1
-        return children[2 * best : 2 * best + 2]
+    def evaluate(self, child: ColumnGeneration) -> float:
+        return child.estimate(self._parameters.pricing_rounds)
 
-    def _in_turn(self, kinds: list[list[Question]]) -> list[Question]:
-        """Known good questions alternate with new ones, of each kind in proportion to its wins."""
-        turn = {q: (rank + 0.5) / self._wins[q.kind] for k in kinds for rank, q in enumerate(k)}
-        fresh = sorted(turn, key=lambda q: (q.kind != "fleet", turn[q]))
-        known = sorted((q for q in fresh if q in self._scores), key=lambda q: -self._scores[q])
-        place = {q: 2.0 * rank for rank, q in enumerate(known)}
-        place |= {q: rank + 0.5 for rank, q in enumerate(q for q in fresh if q not in place)}
-        return sorted(place, key=lambda q: place[q])
+    def _lost(self, decision: Decision) -> Bools:
+        master = self._generation.master
+        return ruled_out(decision, master.columns, self._details, master.vertices - 1)
+
+
+def ruled_out(decision: Decision, columns: Columns, details: LegDetails, end: int) -> Bools:
+    """Which routes a decision rules out, as far as their legs show. `end` is the end depot."""
+    legs = columns.legs
+    if isinstance(decision, EdgeDecision | ForkDecision):
+        return columns.with_any(
+            decision.forbids(legs.origin, legs.target, legs.is_fork, legs.flown, end)
+        )
+    if isinstance(decision, TimeDecision):
+        outside = (details.earliest > decision.last) | (details.latest < decision.first)
+        return columns.with_any(~legs.is_fork & (legs.target == decision.vertex) & outside)
+    return np.zeros(len(columns), bool)

@@ -1,51 +1,111 @@
-"""Column generation, and the steps that strengthen its bound."""
+"""Column generation, and the steps that strengthen its bound: cuts, ng-sets and fixing."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fragvrp.master.core import Core
-from fragvrp.master.cuts import separate
-from fragvrp.master.duals import Bound, Fleet, Lens
 from fragvrp.master.master import Master
-from fragvrp.master.neighbourhoods import forbid_cycles
-from fragvrp.master.pricing import EXACT, HASTY, RESOURCES_ONLY, WORK_PER_ARC, Labeller, Runaway
 from fragvrp.master.stabilisation import Box, Smoother
-from fragvrp.model.arrays import Floats, Ragged
-from fragvrp.model.graph import StateGraph
+from fragvrp.model.arrays import Bools, Floats
+from fragvrp.model.candidate_sets import CandidateSets
+from fragvrp.model.columns import Columns
+from fragvrp.model.cuts import Cuts, separate
+from fragvrp.model.cutsets import Cutsets
+from fragvrp.model.decisions import CutsetDecision, Decision, FleetDecision, PairDecision
+from fragvrp.model.fleet import Fleet
+from fragvrp.pricing.completion_bounds import CompletionBounds
+from fragvrp.pricing.duals import Bound, Fixing
+from fragvrp.pricing.neighbourhoods import forbid_cycles
+from fragvrp.pricing.pricer import Level, NegativeCycle, Pricer
+from fragvrp.state.context import Context
 
-ROUTES_PER_ROUND = 100
-FEW_ROUTES = 10  # at smoothed duals, fewer than this call for a dearer kind of pricing too
-MAX_MEMORY = 24  # requests remembered at one vertex
-CHEAP_WORK = 300_000  # pricing this quick needs no rougher kind before it
-CORE_WORK, CORE_ROUTES = 2_000_000, 1000  # dearer pricing than this feeds the core so many routes
+
+@dataclass(frozen=True)
+class Subproblem:
+    """A node of the route formulation as plain data, stated on vertices, edges and requests."""
+
+    restrictions: tuple[Decision | Fixing, ...]  # on the way from the whole problem, in order
+    cuts: Cuts
+    neighbourhoods: Bools
+    bound: Bound | None  # with its duals
+    columns: Columns  # this and the box only speed up the next solve
+    box: Box
 
 
 class ColumnGeneration:
-    """Keeps `bound`, the best that exact pricing has proven for the master's graph and fleet."""
+    """Keeps `bound`, the best that exact pricing has proven under the `restrictions`."""
 
-    def __init__(self, master: Master, labeller: Labeller, box: Box) -> None:
-        self.master, self.labeller, self.box = master, labeller, box
-        self.max_memory = MAX_MEMORY
-        self.singles_never_forget = False  # whether a cut on one request has full memory
-        self.core = Core(labeller)
+    def __init__(
+        self,
+        context: Context,
+        pricer: Pricer,
+        master: Master,
+        box: Box,
+        sets: CandidateSets | None = None,
+    ) -> None:
+        self.context, self.pricer, self.master, self.box = context, pricer, master, box
+        centres = context.parameters.hybrid.branching.centres
+        self.sets = sets or CandidateSets(pricer.vertices, *pricer.edges(), centres)
+        self.restrictions: tuple[Decision | Fixing, ...] = ()
         self.bound: Bound | None = None
-        self.hope = -math.inf  # the best Lagrangian value in this solve, by any kind of pricing
-        self.work = dict.fromkeys((RESOURCES_ONLY, HASTY, EXACT), 0)  # of each kind's last pricing
-        self.work[EXACT] = WORK_PER_ARC * len(master.graph.arcs) + 1
+        self.lagrangian_estimate = -math.inf  # the best in this solve, by any level of pricing
         self.overloads_allowed = 0  # exact pricing ignores load until that has misled it so often
         self.on_bound: Callable[[float], None] = lambda value: None
+        self._parameters = context.parameters.generation
+        self._work = dict.fromkeys(Level, 0)  # of each level's last pricing
+        self._work[Level.EXACT] = context.parameters.labelling.work_per_arc * pricer.size + 1
 
-    def child(self, graph: StateGraph, fleet: Fleet) -> ColumnGeneration:
-        """For a subgraph or a narrower fleet, where the bound and its duals still hold."""
-        child = ColumnGeneration(self.master.copy(graph, fleet), self.labeller.twin(), self.box)
-        child.bound, child.work = self.bound, dict(self.work)
-        child.overloads_allowed = self.overloads_allowed
+    @staticmethod
+    def of(
+        context: Context, whole: Pricer, fleet: Fleet, subproblem: Subproblem
+    ) -> ColumnGeneration:
+        """Build the solver of a subproblem afresh, from a pricer and fleet of the whole problem."""
+        master = Master(subproblem.neighbourhoods, fleet, context.budget)
+        generation = ColumnGeneration(context, whole.restricted(None), master, subproblem.box)
+        for step in subproblem.restrictions:
+            if isinstance(step, Fixing):
+                generation.fix(step, generation.pricer.completion_bounds(step))
+            else:
+                generation = generation.child(step)
+        master = generation.master
+        master.add_routes(generation.pricer.columns(subproblem.columns.visits))
+        master.add_cuts(subproblem.cuts)
+        master.confine(*subproblem.box.sides)
+        generation.bound = subproblem.bound
+        return generation
+
+    def subproblem(self) -> Subproblem:
+        master = self.master
+        return Subproblem(
+            self.restrictions,
+            master.cuts,
+            master.neighbourhoods,
+            self.bound,
+            master.columns,
+            self.box,
+        )
+
+    def child(self, decision: Decision) -> ColumnGeneration:
+        """For the solutions that also obey a decision. The bound and its duals still hold there."""
+        assert not isinstance(decision, PairDecision)
+        master = self.master.copy()
+        if isinstance(decision, FleetDecision):
+            pricer = self.pricer.restricted(None)
+            master.limit_fleet(decision.fleet)
+        elif isinstance(decision, CutsetDecision):
+            pricer = self.pricer.restricted(None)
+            master.add_cutsets(Cutsets.of(decision, master.vertices))
+        else:
+            pricer = self.pricer.restricted(decision)
+            master.remove_routes(~pricer.allows(master.columns))
+        child = ColumnGeneration(self.context, pricer, master, self.box, self.sets)
+        child.restrictions, child.bound = (*self.restrictions, decision), self.bound
+        child._work, child.overloads_allowed = dict(self._work), self.overloads_allowed
         return child
 
     @property
@@ -54,66 +114,68 @@ class ColumnGeneration:
 
     @property
     def exact_work(self) -> int:
-        return self.work[EXACT]
+        return self._work[Level.EXACT]
 
     def solve(self, enough: Callable[[], bool], *, exact: bool = True) -> None:
         """Generate columns until none is left, or until the bound is `enough`.
 
-        Unless `exact`, dear kinds of pricing are left out, and the bound may stay behind.
+        Unless `exact`, the dearest level of pricing is left out, and the bound may stay behind.
         """
-        master = self.master
+        master, stabilisation = self.master, self.context.parameters.stabilisation
         master.confine(*self.box.sides)
-        self.hope = -math.inf
-        smoother = Smoother()
-        smooths = not master.graph.has_forks  # there a second pricing costs more than it saves
+        self.lagrangian_estimate = -math.inf
+        smoother = Smoother(stabilisation)
         while not enough():
-            if len(master.paths) > 3 * (rows := len(master.solution.duals)) + 300:
+            if len(master.columns) > 3 * (rows := len(master.solution.duals)) + 300:
                 master.trim(2 * rows + 50)
-            modes = self._modes()
-            modes = modes if exact else modes[:-1] or modes
-            point = smoother.point(master.solution.duals) if smooths else None
-            if point is not None and self._price_smoothed(point, modes):
+            levels = self._levels()
+            levels = levels if exact else levels[:-1] or levels
+            point = smoother.point(master.solution.duals)
+            if point is not None and self._price_smoothed(point, levels):
                 continue
-            if not self._iterate(modes):
+            if not self._iterate(levels):
                 break
-        self.box = self.box.settled()
+        self.box = replace(self.box, width=stabilisation.later_width)
 
     def estimate(self, iterations: int) -> float:
         """The master's value after a few rounds of the cheapest pricing. It proves nothing."""
         self.master.confine(*self.box.sides)
         for _ in range(iterations):
-            if not self._iterate(self._modes()[:1]):
+            if not self._iterate(self._levels()[:1]):
                 break
         return self.master.solution.value
 
-    def _modes(self) -> list[int]:
-        """The kinds of pricing, from cheap to exact, without those that would save little."""
-        master, work = self.master, self.work
-        if master.graph.has_forks and not len(master.cuts):
-            return [EXACT]  # the completion bounds take most of the time
-        modes = [EXACT]
-        for mode in (HASTY, RESOURCES_ONLY) if len(master.cuts) else (RESOURCES_ONLY,):
-            dearer = work[modes[0]] if self.bound else 0  # far from the optimum it may be any size
-            if not dearer or dearer > max(CHEAP_WORK, 2 * work[mode]):
-                modes.insert(0, mode)
-        return modes
+    def _levels(self) -> list[Level]:
+        """The levels of pricing, from cheap to exact, without those that would save little."""
+        work, levels = self._work, [Level.EXACT]
+        heuristic = [Level.HEURISTIC_CUTS, Level.HEURISTIC_RESOURCES]
+        if not len(self.master.cuts):
+            # Completion bounds would then take most of the time, at any level.
+            heuristic = [] if self.context.parameters.labelling.completion_bounds else heuristic[1:]
+        for level in heuristic:
+            dearer = work[levels[0]] if self.bound else 0  # far from the optimum it may be any size
+            if not dearer or dearer > max(self._parameters.heuristic_work, 2 * work[level]):
+                levels.insert(0, level)
+        return levels
 
-    def _iterate(self, modes: Sequence[int]) -> bool:
+    def _iterate(self, levels: Sequence[Level]) -> bool:
         """Price, cheaply first. Returns False if that finds no way to improve the master."""
         master = self.master
         point, binding = master.solution.duals, master.uses_artificials
-        for mode in modes:
+        for level in levels:
             try:
-                if self.work[mode] > CORE_WORK and self._price_core(point, mode):
+                if self._price_sparsely(point, level):
                     return True
-                added, value = self._price(point, mode)
-            except Runaway as cycle:
-                master.remember(forbid_cycles(master.remembers, cycle.graph, cycle.paths, math.inf))
+                added, value = self._price(point, level)
+            except NegativeCycle as cycle:
+                master.grow_neighbourhoods(
+                    forbid_cycles(master.neighbourhoods, cycle.path, math.inf)
+                )
                 return True
-            if mode == modes[-1]:
-                self.hope = max(self.hope, value)
+            if level is levels[-1]:
+                self.lagrangian_estimate = max(self.lagrangian_estimate, value)
             # A wide box that still binds hints at infeasibility, which only exact pricing proves.
-            if added or (binding and (mode == EXACT or self.box.width < 1)):
+            if added or (binding and (level is Level.EXACT or self.box.width < 1)):
                 box = self.box.after(point, value, stuck=not added)
                 if box is not self.box:
                     self.box = box
@@ -122,97 +184,91 @@ class ColumnGeneration:
         self.box = self.box.after(point, value + 1e-9, stuck=False)
         return False
 
-    def _price_smoothed(self, point: Floats, modes: Sequence[int]) -> bool:
+    def _price_smoothed(self, point: Floats, levels: Sequence[Level]) -> bool:
         """Whether pricing at duals other than the master's own gave the master a better route."""
-        total = 0
-        with suppress(Runaway):  # a cycle is forbidden only if the master's own duals meet it
-            for mode in modes:
-                if total < FEW_ROUTES and self.work[mode] > CORE_WORK:
-                    total += self._price_core(point, mode)
-                if total < FEW_ROUTES:
-                    added, value = self._price(point, mode)
+        total, few = 0, self.context.parameters.stabilisation.few_routes
+        with suppress(NegativeCycle):  # a cycle is forbidden only if the master's own duals meet it
+            for level in levels:
+                if total < few:
+                    total += self._price_sparsely(point, level)
+                if total < few:
+                    added, value = self._price(point, level)
                     total += added
-                    if mode == modes[-1]:
-                        self.hope = max(self.hope, value)
+                    if level is levels[-1]:
+                        self.lagrangian_estimate = max(self.lagrangian_estimate, value)
+        if total:
+            self.context.monitor.emit("smoothed_duals")
         return total > 0
 
-    def _price_core(self, point: Floats, mode: int) -> int:
-        master = self.master
-        duals = replace(master.duals(point), counts_load=not self.overloads_allowed)
-        paths = self.core.price(master.graph, duals, mode, ROUTES_PER_ROUND)
-        return master.add_routes(master.graph.held(paths), improving=True)
+    def _price_sparsely(self, point: Floats, level: Level) -> int:
+        """Where pricing is dear, try the sparse graph. Returns how many routes that adds."""
+        if self._work[level] <= self._parameters.sparse_work:
+            return 0
+        duals = replace(self.master.duals(point), counts_load=not self.overloads_allowed)
+        found = self.pricer.price_sparsely(duals, level, self._parameters.routes_per_round)
+        return self.master.add_routes(found, improving=True)
 
-    def _price(self, point: Floats, mode: int) -> tuple[int, float]:
+    def _price(self, point: Floats, level: Level) -> tuple[int, float]:
         """Add the improving routes found. Returns their number and the Lagrangian bound, which is
         only an estimate unless pricing is exact.
         """
-        master = self.master
-        relaxed = self.overloads_allowed > 0
-        duals = replace(master.duals(point), counts_load=not relaxed)
-        before = self.labeller.work
-        dear = self.work[mode] > CORE_WORK
-        count = CORE_ROUTES if dear else ROUTES_PER_ROUND
-        paths, costs = self.labeller.price(master.graph, duals, mode, count)
-        self.work[mode] = self.labeller.work - before + 1
-        if self.bound is None and mode != EXACT:  # the first guess may be far too low
-            self.work[EXACT] = max(self.work[EXACT], 3 * self.work[mode])
+        master, pricer, parameters, work = self.master, self.pricer, self._parameters, self._work
+        duals = replace(master.duals(point), counts_load=not self.overloads_allowed)
+        before, dear = pricer.work, work[level] > parameters.sparse_work
+        priced = pricer.price(
+            duals, level, parameters.sparse_routes if dear else parameters.routes_per_round
+        )
+        self.context.monitor.emit("priced", level=level, counts_load=duals.counts_load)
+        work[level] = pricer.work - before + 1
+        if self.bound is None and level is not Level.EXACT:  # the first guess may be far too low
+            work[Level.EXACT] = max(work[Level.EXACT], 3 * work[level])
         if dear:
-            self.core.add(master.graph, paths + master.paths)
-        bound = master.bound(duals, float(costs.min(initial=0.0)))
-        if mode == EXACT and bound.value > self.value:
+            pricer.favour(priced.columns + master.columns)
+        bound = master.bound(duals, float(priced.reduced_costs.min(initial=0.0)))
+        if level is Level.EXACT and bound.value > self.value:
             self.bound = bound
             self.on_bound(bound.value)
-        held = master.graph.holds(paths)
-        added = master.add_routes(
-            paths.take(np.flatnonzero(held)[:ROUTES_PER_ROUND]), improving=True
-        )
-        if relaxed and not added and not held.all():
+        best = np.flatnonzero(priced.feasible)[: parameters.routes_per_round]
+        found = priced.columns if len(best) == len(priced.columns) else priced.columns.take(best)
+        added = master.add_routes(found, improving=True)
+        if not duals.counts_load and not added and not priced.feasible.all():
+            self.context.monitor.emit("misled_by_ignoring_load")
             allowed, self.overloads_allowed = self.overloads_allowed - 1, 0
-            added, value = self._price(point, mode)
+            added, value = self._price(point, level)
             self.overloads_allowed = allowed
             return added, value
         return added, bound.value
 
     def forbid_cycles(self) -> bool:
-        """Grow the ng-memory against the solution's cycles. Returns whether it grew."""
-        master = self.master
-        grown = forbid_cycles(master.remembers, master.graph, master.support[0], self.max_memory)
-        if np.array_equal(grown, master.remembers):
-            return False
-        master.remember(grown)
-        return True
+        """Grow the ng-neighbourhoods against the solution's cycles. Returns whether they grew."""
+        return self.master.grow_neighbourhoods(self._grown(self.master.support[0]))
 
-    def add_cuts(self, sizes: Sequence[int], count: int, *, by_edge: bool) -> bool:
-        """One round of separation, and of growing the ng-memory. Returns whether it found any."""
-        master = self.master
-        paths, values = master.support
-        cuts = separate(master.graph, paths, values, sizes, count, master.budget)
-        grown = forbid_cycles(master.remembers, master.graph, paths, self.max_memory)
+    def _grown(self, columns: Columns) -> Bools:
+        size = self.context.parameters.ng.max_size
+        return forbid_cycles(self.master.neighbourhoods, columns, size)
+
+    def add_cuts(self, count: int) -> bool:
+        """One round of separation, and of growing the ng-sets. Returns whether it found any."""
+        master, sizes = self.master, self.context.paper.cut_sizes
+        (columns, values), parameters = master.support, self.context.parameters.cuts
+        cuts = separate(columns, values, master.requests, sizes, count, parameters, master.budget)
         master.drop_slack_cuts()
         if len(cuts):
-            cuts = cuts.remembering(master.graph, paths, by_edge=by_edge)
-            if self.singles_never_forget:
-                everywhere = np.arange(master.graph.vertices, dtype=np.int32)
-                single = cuts.members.lengths == 1
-                memory = (everywhere if single[i] else cuts.memory[i] for i in range(len(cuts)))
-                cuts = replace(cuts, memory=Ragged.of(memory))
-            master.add_cuts(cuts)
-        if grew := not np.array_equal(grown, master.remembers):
-            master.remember(grown)
-        return grew or len(cuts) > 0
+            master.add_cuts(cuts.remembering(columns, master.requests, master.vertices, parameters))
+        return master.grow_neighbourhoods(self._grown(columns)) or len(cuts) > 0
 
-    def fix_arcs(self, cutoff: float) -> Lens | None:
+    def fix_if_cheap(self, cutoff: float) -> CompletionBounds | None:
         """Remove for good the arcs, and their times, that no solution within the cutoff can use.
 
         Where the gap is so wide that this is dear, it would remove little, and is left undone.
         """
         assert self.bound is not None
-        lens = self.labeller.cheap_lens(self.master.graph, self.bound, cutoff)
-        if lens is not None:
-            self.master.restrict(lens.narrowed_graph())
-        return lens
+        fixing = Fixing(self.bound, cutoff)
+        if (completions := self.pricer.cheap_completion_bounds(fixing)) is not None:
+            self.fix(fixing, completions)
+        return completions
 
-    def integer_solution(self) -> Ragged | None:
-        paths, values = self.master.support
-        whole = not self.master.uses_artificials and np.all(np.abs(values - 1) < 1e-6)
-        return paths if whole else None
+    def fix(self, fixing: Fixing, completions: CompletionBounds) -> None:
+        self.pricer.fix(completions)
+        self.master.remove_routes(~self.pricer.allows(self.master.columns))
+        self.restrictions += (fixing,)

@@ -10,88 +10,92 @@ import numpy as np
 from scipy.sparse import csr_array, eye_array, hstack, vstack
 
 from fragvrp import _kernels
-from fragvrp.master.borders import Atlas, Borders
-from fragvrp.master.cuts import Cuts
-from fragvrp.master.duals import Bound, Duals, Fleet
-from fragvrp.master.neighbourhoods import first_memory, forbidden
 from fragvrp.model.arrays import Bools, Floats, Ragged
-from fragvrp.model.graph import StateGraph
+from fragvrp.model.columns import Columns
+from fragvrp.model.cuts import Cuts
+from fragvrp.model.cutsets import Cutsets
+from fragvrp.model.fleet import VEHICLE, Fleet
+from fragvrp.model.tolerances import POSITIVE
+from fragvrp.pricing.duals import Bound, Duals
+from fragvrp.pricing.neighbourhoods import forbidden
 from fragvrp.runtime.budget import Budget
-from fragvrp.solvers.lp import LinearProgram, Solution
-
-VEHICLE = 1000.0  # what a route costs while the fleet is minimised
-POSITIVE = 1e-7
+from fragvrp.solvers.lp import LinearProgram, LpSolution
 
 
 class Master:
-    """Rows: the requests, the fleet, the borders, the cuts. Columns: the artificials, then the
-    routes. With no `fleet`, it minimises the number of routes.
+    """Its blocks of rows are "requests", "fleet", "cutsets" and "cuts". Its columns are the
+    artificials, then the routes. With no `fleet`, it minimises the number of routes.
 
     Artificials can meet every row, so the LP is feasible. None can exceed the fleet, so it is
     bounded.
     """
 
-    def __init__(self, graph: StateGraph, fleet: Fleet | None, budget: Budget) -> None:
-        n = graph.requests
-        self.graph, self.fleet, self.budget = graph, fleet, budget
-        self.remembers = first_memory(graph)
-        self.paths = Ragged.of([])
-        self.generated: list[Ragged] | None = None  # if a list, it gets all that pricing adds
-        self.cuts = Cuts.none()
-        self.borders, self.atlas = Borders.none(graph.vertices), Atlas(graph)
-        self.first_cut, self.first_route = n + 1, 2 * n + 1
-        least, most = (fleet.least, fleet.most) if fleet else (0, n)
-        self.lp = LinearProgram(np.append(np.ones(n), least), np.append(np.ones(n), most))
+    def __init__(self, neighbourhoods: Bools, fleet: Fleet | None, budget: Budget) -> None:
+        self.vertices, self.requests = neighbourhoods.shape
+        self.neighbourhoods, self.fleet, self.budget = neighbourhoods, fleet, budget
+        self.columns, self.cuts = Columns.none(), Cuts.none()
+        self.cutsets = Cutsets.none(self.vertices)
+        self.generated: list[Columns] | None = None  # if a list, it gets all that pricing adds
+        n = self.requests
+        limits = fleet or Fleet(0, n)
+        self.lp = LinearProgram()
+        self.lp.add_rows("requests", np.ones(n), np.ones(n))
+        self.lp.add_rows("fleet", np.full(1, limits.least, float), np.full(1, limits.most, float))
         unit = eye_array(n + 1, format="csr")
-        self.lp.add_columns(
-            np.full(self.first_route, VEHICLE), csr_array(vstack([unit, -unit[:n]]))
-        )
-        self._solution: Solution | None = None
+        artificials = csr_array(vstack([unit, -unit[:n]]))
+        self._artificials = artificials.shape[0]
+        self.lp.add_columns(np.full(self._artificials, VEHICLE), artificials)
+        self._solution: LpSolution | None = None
 
-    def copy(self, graph: StateGraph, fleet: Fleet) -> Master:
-        """A master for a subgraph, with the routes that are left and all the cuts."""
+    def copy(self) -> Master:
         other = copy(self)
-        other.fleet, other.lp, other._solution = fleet, self.lp.copy(), None
-        other.lp.set_row(graph.requests, fleet.least, fleet.most)
-        other.restrict(graph)
+        other.lp, other._solution, other.generated = self.lp.copy(), None, None
         return other
 
     @property
-    def solution(self) -> Solution:
+    def solution(self) -> LpSolution:
         if self._solution is None:
             self._solution = self.lp.solve(self.budget)
         return self._solution
 
     @property
-    def support(self) -> tuple[Ragged, Floats]:
+    def values(self) -> Floats:
+        """Of the routes."""
+        return self.solution.values[self._artificials :]
+
+    @property
+    def support(self) -> tuple[Columns, Floats]:
         """The routes that the solution uses, and their values."""
-        values = self.solution.values[self.first_route :]
-        used = np.flatnonzero(values > POSITIVE)
-        return self.paths.take(used), values[used]
+        used = np.flatnonzero(self.values > POSITIVE)
+        return self.columns.take(used), self.values[used]
 
     @property
     def uses_artificials(self) -> bool:
-        return bool(self.solution.values[: self.first_route].sum() > POSITIVE)
+        return bool(self.solution.values[: self._artificials].sum() > POSITIVE)
+
+    def integer_solution(self) -> Columns | None:
+        columns, values = self.support
+        return columns if not self.uses_artificials and np.all(np.abs(values - 1) < 1e-6) else None
 
     def confine(self, lower: Floats, upper: Floats) -> None:
         """Price the artificials so that the duals of the requests and the fleet keep to a box."""
-        self.lp.set_costs(np.arange(self.first_route), np.concatenate([upper, -lower[:-1]]))
+        self.lp.set_costs(np.arange(self._artificials), np.concatenate([upper, -lower[:-1]]))
         self._solution = None
 
     def duals(self, point: Floats) -> Duals:
         """A vector with one entry a row, in the form that pricing takes."""
-        n = self.graph.requests
-        active = np.flatnonzero(point[self.first_cut :] < -POSITIVE)
-        tolls = -point[n + 1 : self.first_cut]
+        rows = self.lp.rows
+        penalties, cutset_penalties = -point[rows("cuts")], -point[rows("cutsets")]
+        cuts, cutsets = penalties > POSITIVE, cutset_penalties > POSITIVE
         return Duals(
             cost_weight=1.0 if self.fleet else 0.0,
-            requests=point[:n].copy(),
-            fleet=float(point[n]) - (0.0 if self.fleet else VEHICLE),
-            cuts=self.cuts.take(active),
-            penalties=-point[self.first_cut + active],
-            remembers=self.remembers,
-            borders=self.borders.where(tolls > POSITIVE) if self.borders else None,
-            tolls=tolls[tolls > POSITIVE],
+            requests=point[rows("requests")],
+            fleet=point[rows("fleet")].item() - (0.0 if self.fleet else VEHICLE),
+            cuts=self.cuts.where(cuts),
+            penalties=penalties[cuts],
+            neighbourhoods=self.neighbourhoods,
+            cutsets=self.cutsets.where(cutsets) if self.cutsets else None,
+            cutset_penalties=cutset_penalties[cutsets],
         )
 
     def bound(self, duals: Duals, least_reduced_cost: float) -> Bound:
@@ -99,100 +103,88 @@ class Master:
             return Bound.on_cost(duals, least_reduced_cost, self.fleet)
         return Bound.on_fleet(duals, least_reduced_cost, VEHICLE)
 
-    def columns(self, paths: Ragged) -> tuple[Floats, csr_array]:
+    def coefficients(self, columns: Columns) -> tuple[Floats, csr_array]:
         """The routes' costs, and their coefficients with one row a route."""
-        cost = paths.sums(self.graph.arcs.cost) if self.fleet else np.full(len(paths), VEHICLE)
-        n = self.graph.requests
-        covers = self.graph.covers(paths)
-        cuts = _kernels.cut_coefficients(self.graph.kernel, self.cuts, paths, True, self.budget)
-        width = self.first_cut + len(self.cuts)
-        borders = self.borders.coefficients(self.graph, paths).astype(np.int64)
-        crossed = np.arange(len(paths))[:, None] * width + np.arange(n + 1, self.first_cut)
+        rows, width, n = self.lp.rows, len(self.lp.lower), self.requests
+        first = np.arange(len(columns)) * width  # each route's first place in the flat matrix
+        served = columns.served(n)
+        cuts = _kernels.cut_coefficients(
+            n, self.vertices, self.cuts, columns.visits, True, self.budget
+        )
+        entries = self.cutsets.coefficients(columns).astype(np.int64)
         places = (
-            np.repeat(crossed.ravel(), borders.ravel()),
-            covers.owners * width + covers.values,
-            np.arange(len(paths)) * width + n,
-            cuts.owners * width + self.first_cut + cuts.values,
+            first[served.owners] + rows("requests")[served.values],
+            first + rows("fleet"),
+            np.repeat((first[:, None] + rows("cutsets")).ravel(), entries.ravel()),
+            first[cuts.owners] + rows("cuts")[cuts.values],
         )
         keys, counts = np.unique(np.concatenate(places), return_counts=True)
-        starts = np.searchsorted(keys, np.arange(len(paths) + 1) * width)
-        entries = counts.astype(np.float64), keys % width, starts
-        return cost, csr_array(entries, shape=(len(paths), width))
+        starts = np.searchsorted(keys, np.arange(len(columns) + 1) * width)
+        matrix = csr_array((counts.astype(np.float64), keys % width, starts), (len(columns), width))
+        return columns.cost if self.fleet else np.full(len(columns), VEHICLE), matrix
 
-    def add_routes(self, paths: Ragged, *, improving: bool = False) -> int:
+    def add_routes(self, columns: Columns, *, improving: bool = False) -> int:
         """Add the routes, or only those that can improve the solution, and return how many."""
-        if not len(paths):
+        if not len(columns):
             return 0
-        cost, entries = self.columns(paths)
+        cost, entries = self.coefficients(columns)
         if improving:
             noise = 1e-6 + 1e-12 * np.abs(self.solution.duals).max()
             useful = np.flatnonzero(cost - entries @ self.solution.duals < -noise)
             if not len(useful):
                 return 0
-            if len(useful) < len(paths):
-                paths, cost, entries = paths.take(useful), cost[useful], entries[useful]
+            if len(useful) < len(columns):
+                columns, cost, entries = columns.take(useful), cost[useful], entries[useful]
             if self.generated is not None:
-                self.generated.append(paths)
+                self.generated.append(columns)
         self.lp.add_columns(cost, entries)
-        self.paths += paths
+        self.columns += columns
         self._solution = None
-        return len(paths)
+        return len(columns)
 
     def remove_routes(self, unwanted: Bools) -> None:
         """The LP would lose its basis with a basic column, so those are pivoted out first."""
         if not unwanted.any():
             return
-        columns = self.first_route + np.flatnonzero(unwanted)
-        if self._solution is None or np.any(self._solution.reduced_costs[columns] <= 0):
-            self.lp.set_upper(columns, 0.0)
+        places = self._artificials + np.flatnonzero(unwanted)
+        if self._solution is None or np.any(self._solution.reduced_costs[places] <= 0):
+            self.lp.set_upper(places, 0.0)
             self.lp.solve(self.budget)
-        self.lp.delete_columns(columns)
-        self.paths = self.paths.take(np.flatnonzero(~unwanted))
+        self.lp.delete_columns(places)
+        self.columns = self.columns.where(~unwanted)
         self._solution = None
 
     def trim(self, count: int) -> None:
         """Keep the `count` routes of least reduced cost, and any others at zero."""
-        if len(self.paths) > count:
-            reduced = self.solution.reduced_costs[self.first_route :]
+        if len(self.columns) > count:
+            reduced = self.solution.reduced_costs[self._artificials :]
             self.remove_routes(reduced > max(1e-6, np.partition(reduced, count)[count]))
 
-    def restrict(self, graph: StateGraph) -> None:
-        """Move to a subgraph."""
-        paths, kept = graph.adopt(self.paths, self.graph)
-        self.remove_routes(~kept)
-        self.graph, self.paths = graph, paths
+    def grow_neighbourhoods(self, grown: Bools) -> bool:
+        """Move to larger ng-neighbourhoods. Returns whether they differ."""
+        if np.array_equal(grown, self.neighbourhoods):
+            return False
+        self.neighbourhoods = grown
+        self.remove_routes(forbidden(grown, self.columns))
+        return True
 
-    def remember(self, remembers: Bools) -> None:
-        """Move to a larger ng-memory."""
-        self.remembers = remembers
-        self.remove_routes(forbidden(remembers, self.graph, self.paths))
+    def limit_fleet(self, fleet: Fleet) -> None:
+        self.fleet, self._solution = fleet, None
+        self.lp.set_row("fleet", fleet.least, fleet.most)
 
-    def value_with(self, lost: Bools, fleet: Fleet, pivots: int) -> float:
-        """Roughly the master's value without the routes `lost`, and with this fleet."""
-        assert self.fleet is not None
-        columns, row = self.first_route + np.flatnonzero(lost), self.graph.requests
-        self.lp.set_row(row, fleet.least, fleet.most)
-        value = self.lp.estimate_without(columns, self.budget, pivots)
-        self.lp.set_row(row, self.fleet.least, self.fleet.most)
-        return value
+    def value_without(self, lost: Bools, pivots: int) -> float:
+        """Roughly the master's value without some of its routes."""
+        places = self._artificials + np.flatnonzero(lost)
+        return self.lp.estimate_without(places, self.budget, pivots)
 
-    def value_within(self, border: Borders, pivots: int) -> float:
-        """Roughly the master's value with one more border."""
-        row = np.append(np.zeros(self.first_route), border.coefficients(self.graph, self.paths))
-        return self.lp.estimate_with(csr_array(row[None]), border.limits[0], self.budget, pivots)
+    def value_with(self, cutset: Cutsets, pivots: int) -> float:
+        """Roughly the master's value with one more cutset row."""
+        row = np.append(np.zeros(self._artificials), cutset.coefficients(self.columns))
+        return self.lp.estimate_with(csr_array(row[None]), cutset.limits[0], self.budget, pivots)
 
-    def add_border(self, border: Borders) -> None:
-        cuts = self.cuts
-        self._remove_cuts(np.ones(len(cuts), bool))
-        self._add_rows(csr_array(border.coefficients(self.graph, self.paths)), border.limits)
-        self.borders += border
-        self.first_cut += len(border)
-        self.add_cuts(cuts)
-
-    def _add_rows(self, entries: csr_array, limits: Floats) -> None:
-        """`entries` has one row for each route."""
-        rows = hstack([csr_array((len(limits), self.first_route)), entries.T], format="csr")
-        self.lp.add_rows(np.full(len(limits), -math.inf), limits, csr_array(rows))
+    def add_cutsets(self, cutsets: Cutsets) -> None:
+        self._add_rows("cutsets", csr_array(cutsets.coefficients(self.columns)), cutsets.limits)
+        self.cutsets += cutsets
 
     def add_cuts(self, cuts: Cuts) -> None:
         """A cut that is here already is replaced by one with both memories."""
@@ -204,19 +196,26 @@ class Master:
                 replaced[old] = True
                 memories[cut] = np.union1d(memories[cut], self.cuts.memory[old])
         cuts = replace(cuts, memory=Ragged.of(memories))
-        entries = cuts.coefficients(self.graph, self.paths, self.budget, limited=True)
-        self._add_rows(entries, cuts.limits)
+        entries = cuts.coefficients(
+            self.columns, self.requests, self.vertices, self.budget, limited=True
+        )
+        self._add_rows("cuts", entries, cuts.limits)
         self.cuts += cuts
-        self._solution = None
         if replaced.any():
             self.lp.solve(self.budget)
             self._remove_cuts(np.append(replaced, np.zeros(len(cuts), bool)))
 
     def drop_slack_cuts(self) -> None:
-        self._remove_cuts(self.solution.activities[self.first_cut :] < self.cuts.limits - 1e-6)
+        self._remove_cuts(self.solution.activities[self.lp.rows("cuts")] < self.cuts.limits - 1e-6)
+
+    def _add_rows(self, block: str, entries: csr_array, limits: Floats) -> None:
+        """`entries` has one row for each route."""
+        rows = hstack([csr_array((len(limits), self._artificials)), entries.T], format="csr")
+        self.lp.add_rows(block, np.full(len(limits), -math.inf), limits, csr_array(rows))
+        self._solution = None
 
     def _remove_cuts(self, unwanted: Bools) -> None:
         if unwanted.any():
-            self.lp.delete_rows(self.first_cut + np.flatnonzero(unwanted))
+            self.lp.delete_rows(self.lp.rows("cuts")[unwanted])
             self.cuts = self.cuts.where(~unwanted)
             self._solution = None

@@ -14,25 +14,23 @@ import numpy as np
 
 from fragvrp.errors import SolverError
 from fragvrp.model.arrays import Floats
+from fragvrp.model.parameters import StabilisationParameters
 
-FIRST_WIDTH, LATER_WIDTH = 0.2, 0.07  # as shares of a typical dual
-MAX_GROWTH = 1e12
-PATIENCE = 50  # rounds of pricing in one solve, before smoothing begins
-SMOOTHING = 0.9  # the weight of the earlier duals
+MAX_WIDTH = 1e12  # beyond it the duals would drown the costs in rounding errors
 
 
 @dataclass(frozen=True)
 class Box:
     centre: Floats  # the requests' duals, then the fleet's
     unit: Floats
-    width: float = FIRST_WIDTH
+    width: float  # on each side, in units
     value: float = -math.inf  # the Lagrangian bound at the centre, or an estimate of it
 
     @staticmethod
-    def even(total: float, requests: int, vehicles: int) -> Box:
+    def even(total: float, requests: int, vehicles: int, width: float) -> Box:
         """Around duals that share an objective of `total` equally."""
         shares = np.full(requests, total / requests)
-        return Box(np.append(shares, 0.0), np.append(shares, total / vehicles))
+        return Box(np.append(shares, 0.0), np.append(shares, total / vehicles), width)
 
     @property
     def sides(self) -> tuple[Floats, Floats]:
@@ -40,16 +38,12 @@ class Box:
 
     def after(self, point: Floats, value: float, *, stuck: bool) -> Box:
         """Move to a better point. If the box was all that held the duals back, widen it too."""
-        if self.width > MAX_GROWTH:
+        if self.width > MAX_WIDTH:
             raise SolverError("the master problem is neither feasible nor provably infeasible")
         if not stuck and value <= self.value:
             return self
         width = 2 * self.width if stuck else self.width
         return replace(self, centre=point[: len(self.centre)], width=width, value=value)
-
-    def settled(self) -> Box:
-        """The box for the next solve, which starts from an optimum."""
-        return replace(self, width=LATER_WIDTH)
 
 
 class Smoother:
@@ -59,13 +53,15 @@ class Smoother:
     for thousands of rounds. Their average has the same signs, so it too gives a valid bound.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, parameters: StabilisationParameters) -> None:
+        self.parameters = parameters
         self.mean: Floats | None = None
         self.rounds = 0
 
     def point(self, duals: Floats) -> Floats | None:
         """Take one round's duals. Returns where to price first, unless the solve is still young."""
         earlier = duals if self.mean is None else self.mean
-        self.mean = SMOOTHING * earlier + (1 - SMOOTHING) * duals
+        weight = self.parameters.smoothing
+        self.mean = weight * earlier + (1 - weight) * duals
         self.rounds += 1
-        return self.mean if self.rounds > PATIENCE else None
+        return self.mean if self.rounds > self.parameters.smoothing_after else None

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
@@ -77,6 +77,13 @@ class Ragged:
         pieces = table.take(self.values)
         return Ragged(pieces.starts[self.starts], pieces.values)
 
+    def has_any(self, wanted: Sequence[int]) -> Bools:
+        """Which rows hold one of these values."""
+        found = np.zeros(len(self), bool)
+        places = np.flatnonzero(np.isin(self.values, wanted))
+        found[np.searchsorted(self.starts, places, side="right") - 1] = True
+        return found
+
     def sums(self, table: Floats | Bools) -> Floats:
         """Add up each row's entries of `table`."""
         return np.bincount(self.owners, table[self.values], len(self)).astype(np.float64)
@@ -94,10 +101,10 @@ class Table:
     """Columns of equal length, each an array or a Ragged."""
 
     def _columns(self) -> list[Any]:
-        return [getattr(self, field.name) for field in fields(self)]
+        return [getattr(self, name) for name in self.__dataclass_fields__]
 
     def __len__(self) -> int:
-        return len(self._columns()[0])
+        return len(getattr(self, next(iter(self.__dataclass_fields__))))
 
     def take(self, rows: Indices | Ints) -> Self:
         return type(self)(

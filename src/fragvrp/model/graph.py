@@ -16,12 +16,12 @@ from numpy.typing import ArrayLike, NDArray
 
 from fragvrp import _kernels
 from fragvrp.model.arrays import Bools, Floats, Indices, Ints, Ragged, Table
-from fragvrp.model.route import Route
+from fragvrp.model.columns import Columns
 from fragvrp.runtime.budget import Budget
 
 SOURCE, SINK = 0, 1
 FORWARD, BACKWARD = 0, 1
-MAX_LOAD_LEVELS = 64
+KERNEL_BYTES_PER_ARC = 160  # two steps, their places, and the copies made on the way
 
 # Taken at time t <= latest, an arc ends at max(t + duration, ready). A move sets the clock to that,
 # a fork sets the second clock, and a join sets the clock and waits for the second.
@@ -70,12 +70,17 @@ class StateGraph:
     served: Ragged  # by state: requests that every route has served on getting there
     arcs: Arcs
     ids: Indices  # ascending; an arc keeps its id in every subgraph
+    ticks_per_load: float = 1.0
     demand: int = 0  # the loads with which a solution's routes end add up to at least this
     spare: float = math.inf  # the most capacity that a route may leave unused
 
     @cached_property
     def kernel(self) -> _kernels.Graph:
         return _kernels.Graph(self, Budget())
+
+    @property
+    def kernel_bytes(self) -> int:
+        return KERNEL_BYTES_PER_ARC * len(self.arcs)
 
     @cached_property
     def usable(self) -> Bools:
@@ -101,10 +106,6 @@ class StateGraph:
         return float(first), float(self.most[0][2:][live].max(initial=first))
 
     @cached_property
-    def has_forks(self) -> bool:
-        return bool(np.any(self.arcs.kind == FORK))
-
-    @cached_property
     def lightest(self) -> float:
         """The least load that an arc adds, zero aside."""
         return float(self.arcs.load[self.arcs.load > 0].min(initial=np.inf))
@@ -113,13 +114,14 @@ class StateGraph:
     def states(self) -> int:
         return len(self.to_join)
 
-    def for_fleet(self, vehicles: int) -> StateGraph:
+    def for_fleet(self, vehicles: int, load_levels: int) -> StateGraph:
         """Without the routes so light that the other vehicles could not carry the rest.
 
-        A light label then dominates only those of equal load, so this needs loads of few levels.
+        A light label then dominates only those of equal load, so this is done only if loads
+        have fewer than `load_levels` levels.
         """
         unit = int(np.gcd.reduce(self.arcs.load.astype(np.int64))) if self.demand else 0
-        if self.capacity >= MAX_LOAD_LEVELS * unit:
+        if self.capacity >= load_levels * unit:
             return self
         least = self.demand - (vehicles - 1) * (int(self.capacity) // unit * unit)
         return replace(self, spare=self.capacity - least) if least > self.lightest else self
@@ -139,61 +141,22 @@ class StateGraph:
         return replace(self, arcs=arcs.take(rows), ids=self.ids[rows])
 
     def holds(self, paths: Ragged) -> Bools:
-        """Which paths keep to the limits on time and load."""
-        return np.isfinite(self.kernel.schedules(paths)[0][paths.starts[:-1]])
-
-    def held(self, paths: Ragged) -> Ragged:
-        """The paths that this graph holds."""
-        return paths.take(np.flatnonzero(self.holds(paths)))
-
-    def adopt(self, paths: Ragged, source: StateGraph) -> tuple[Ragged, Bools]:
-        """Those paths of a related graph that lie in this one, renumbered, and which they were."""
-        if source is self:
-            return paths, np.ones(len(paths), bool)
-        ids = source.ids[paths.values]
-        places = np.searchsorted(self.ids, ids)
-        found = np.append(self.ids, -1)[places] == ids
-        whole = np.bincount(paths.owners[~found], minlength=len(paths)) == 0
-        paths = Ragged(paths.starts, places.astype(np.int32)).take(np.flatnonzero(whole))
-        whole[whole] = held = self.holds(paths)
-        return paths.take(np.flatnonzero(held)), whole
+        """Which paths keep to the limits on time and load. An empty one does not."""
+        earliest = np.append(self.kernel.schedules(paths)[0], math.inf)
+        held: Bools = (paths.lengths > 0) & np.isfinite(earliest[paths.starts[:-1]])
+        return held
 
     def covers(self, paths: Ragged) -> Ragged:
         return paths.expand(self.arcs.covers)
 
-    def route(self, path: Ints) -> Route:
-        arcs = self.arcs
-        stops = [int(arcs.origin[path[0]])]
-        flights = []
-        for arc in path:
-            if arcs.kind[arc] == FORK:
-                flights.append((stops[-1], *(arcs.covers[arc] + 1).tolist(), int(arcs.target[arc])))
-            else:
-                stops.append(int(arcs.target[arc]))
-        return Route(tuple(stops), tuple(flights))
+    def columns(self, paths: Ragged) -> Columns:
+        """Paths on usable arcs, as visits to vertices."""
+        return Columns(self.kernel.visits(paths), paths.sums(self.arcs.cost))
 
-    def path(self, route: Route) -> Ints | None:
-        """The arcs of a route, or None if this graph lacks one."""
-        arcs = self.arcs
-        flights = {flight[0]: flight for flight in route.flights}
-        steps: list[tuple[int, list[int] | None]] = []
-        for stop, following in zip(route.stops, route.stops[1:], strict=False):
-            if stop in flights:
-                steps.append((flights[stop][-1], [vertex - 1 for vertex in flights[stop][1:-1]]))
-            steps.append((following, None))
-        state, path = SOURCE, []
-        for target, covers in steps:
-            leaving = self._leaving[state]
-            fitting = (arcs.target[leaving] == target) & self.usable[leaving]
-            fitting &= (arcs.kind[leaving] == FORK) == (covers is not None)
-            found = [a for a in leaving[fitting] if covers in (None, arcs.covers[a].tolist())]
-            if not found:
-                return None
-            path.append(found[0])
-            state = arcs.head[found[0]]
-        return np.array(path, np.int32)
+    def paths(self, visits: Ragged) -> Ragged:
+        """The arcs of whole routes. A route's path is empty if this graph lacks one of them."""
+        return self._index.paths(visits)
 
     @cached_property
-    def _leaving(self) -> Ragged:
-        order = np.argsort(self.arcs.tail, kind="stable").astype(np.int32)
-        return Ragged.from_lengths(np.bincount(self.arcs.tail, minlength=self.states), order)
+    def _index(self) -> _kernels.ArcIndex:
+        return _kernels.ArcIndex(self.kernel)

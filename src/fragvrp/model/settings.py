@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+import json
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass, fields, replace
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, fields, replace
 from numbers import Integral, Real
 from typing import Any
 
 from fragvrp.errors import InputError
+from fragvrp.model.parameters import EngineParameters
 
 VARIANTS = ("B", "D", "BF", "DF", "BFC", "DFC", "hybrid")
 SOLVERS = ("auto", "highs", "scip", "gurobi")
@@ -52,6 +54,11 @@ class Settings:
     # on these, so they need not be right.
     known_vehicles: int | None = None
     known_cost: float | None = None
+    cutoff: float | None = None  # look only for solutions that cost less
+    gap: float | None = None  # stop once no solution can be cheaper by more than this share
+    seed: int = 0  # of the heuristic
+    # The engine's own parameters, by their dotted names in `fragvrp.model.parameters`.
+    parameters: Mapping[str, Any] = field(default_factory=dict, hash=False)
 
     def __post_init__(self) -> None:
         for name, choices in (
@@ -77,8 +84,20 @@ class Settings:
             "max_increase_second",
             "known_vehicles",
             "known_cost",
+            "cutoff",
+            "gap",
         ):
             self._require_number(name, zero=True)
+        if self.gap is not None and self.gap >= 1:
+            raise InputError(f"gap is a share below 1, such as 0.01 for 1%, not {self.gap!r}")
+        if not isinstance(self.seed, Integral) or not 0 <= self.seed < 2**32:
+            raise InputError(
+                f"seed must be a whole number from 0 to {2**32 - 1}, not {self.seed!r}"
+            )
+        if not isinstance(self.parameters, Mapping):
+            raise InputError(f"parameters must map names to values, not {self.parameters!r}")
+        object.__setattr__(self, "parameters", dict(self.parameters))
+        EngineParameters().changed(self.parameters)
         if self.cut_sizes is not None:
             sizes = self.cut_sizes
             if not isinstance(sizes, tuple | list) or any(s not in CUT_SIZES for s in sizes):
@@ -96,12 +115,46 @@ class Settings:
 
     @staticmethod
     def of(values: Mapping[str, Any]) -> Settings:
-        """Build settings from names and values, refusing a name that is not a setting."""
-        known = [field.name for field in fields(Settings)]
-        for name in values:
+        """Build settings from names and values. A dotted name is one of `parameters`."""
+        known = [item.name for item in fields(Settings)]
+        plain = {name: value for name, value in values.items() if "." not in name}
+        for name in plain:
             if name not in known:
                 raise InputError(f"unknown setting {name!r}: choose from {', '.join(known)}")
-        return Settings(**values)
+        settings = Settings(**plain)
+        dotted = {name: value for name, value in values.items() if "." in name}
+        return replace(settings, parameters={**settings.parameters, **dotted})
+
+    @staticmethod
+    def parse(assignments: Iterable[str]) -> dict[str, Any]:
+        """The names and values of texts such as "psi=3" and "cut_sizes=1,3", for `of`."""
+        values = {}
+        for text in assignments:
+            name, sign, value = (part.strip() for part in text.partition("="))
+            if not name or not sign:
+                raise InputError(f"{text!r} sets nothing: write NAME=VALUE, as in psi=3")
+            if name == "cut_sizes":
+                value = f"[{value.strip('[]()')}]"
+            values[name] = _literal(value)
+        return values
+
+    def unused(self) -> list[str]:
+        """The names of the settings that were given, but mean nothing to this variant."""
+        hybrid, leveraging = self.variant == "hybrid", self.uses_leveraging
+        guesses = leveraging and not hybrid
+        used = {
+            **dict.fromkeys(("psi", "psi_fewer_vehicles"), guesses),
+            **dict.fromkeys(("cut_rounds", "cut_sizes"), leveraging),
+            **dict.fromkeys(("max_increase", "max_increase_second"), guesses and self.uses_cere),
+            **dict.fromkeys(("known_vehicles", "known_cost"), guesses and self.follows_paper),
+            "time_step": not self.uses_ddd,
+            "protocol": not hybrid,
+        }
+        names = [n for n in used if not used[n] and getattr(self, n) != getattr(Settings, n)]
+        idle: tuple[str, ...] = ("root.cost_cuts.",) if hybrid else ("hybrid.", "tree.")
+        if not leveraging:
+            idle += ("labelling.", "ng.", "generation.", "stabilisation.", "root.", "pool.")
+        return names + [name for name in self.parameters if name.startswith(idle)]
 
     @property
     def follows_paper(self) -> bool:
@@ -121,7 +174,18 @@ class Settings:
 
     def over(self, defaults: Parameters) -> Parameters:
         """The problem's parameters, with those that are set here in their place."""
-        chosen = {field.name: getattr(self, field.name) for field in fields(Parameters)}
+        chosen = {item.name: getattr(self, item.name) for item in fields(Parameters)}
         if chosen["psi_fewer_vehicles"] is None:
             chosen["psi_fewer_vehicles"] = self.psi
         return replace(defaults, **{k: v for k, v in chosen.items() if v is not None})
+
+
+def _literal(text: str) -> Any:
+    words = {"true": True, "false": False, "none": None, "inf": math.inf}
+    try:
+        return words[text.lower()] if text.lower() in words else json.loads(text)
+    except ValueError:
+        try:
+            return float(text)  # such as .5, which JSON lacks
+        except ValueError:
+            return text

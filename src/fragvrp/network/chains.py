@@ -9,12 +9,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from fragvrp.fragments.fragments import Fragments
-from fragvrp.model.arrays import Floats, Indices, Ragged
+from fragvrp.model.arrays import Floats, Indices
 from fragvrp.model.graph import SINK, SOURCE, StateGraph
+from fragvrp.model.timing import end_time
+from fragvrp.model.tolerances import FLOW
 from fragvrp.network.grid import LOAD, TIME
 from fragvrp.network.network import Network
-
-FLOW = 1e-4
 
 
 @dataclass(frozen=True)
@@ -96,10 +96,6 @@ def underestimating_chains(
                     )
                     shortest = place
                     break
-                value = max(value + amount[place], ready[place])
+                value = float(end_time(value, amount[place], ready[place]))
                 if some.end[place] != SINK:
                     ends.append((int(some.end[place]), value))
-
-
-def paths_of(fragments: Fragments, chains: list[list[int]]) -> Ragged:
-    return Ragged.of(chains).expand(fragments.paths)

@@ -10,17 +10,15 @@ from scipy.sparse import block_array, csc_array, csr_array, eye_array
 
 from fragvrp.model.arrays import Floats, Indices, padded
 from fragvrp.model.graph import FORK
+from fragvrp.model.tolerances import VERY_FRACTIONAL
 from fragvrp.network.formulation import FragmentProblem
-from fragvrp.solvers.mip import Model
-
-EDGES = 120
-FRACTIONAL = 0.05
+from fragvrp.solvers.mip import MipModel
 
 
 def with_edge_flows(
-    model: Model, problem: FragmentProblem, fragment: Indices, flow: Floats
-) -> Model:
-    """Add a binary column, last, for each of the edges on which `flow` is most fractional.
+    model: MipModel, problem: FragmentProblem, fragment: Indices, flow: Floats, count: int
+) -> MipModel:
+    """Add a binary column, last, for each of the `count` edges on which `flow` is most fractional.
 
     A solution travels an edge at most once, unless it runs from depot to depot; so none is lost.
     `fragment` names the fragment of each of the model's first columns.
@@ -34,14 +32,14 @@ def with_edge_flows(
     uses = csr_array((np.ones(len(edge)), places), shape=(len(kinds), len(paths)))
     total = np.bincount(edge, flow[places[1]], len(kinds))
     distance = np.minimum(total, 1 - total)
-    chosen = np.argsort(-distance, kind="stable")[:EDGES]
-    chosen = chosen[distance[chosen] > FRACTIONAL]
+    chosen = np.argsort(-distance, kind="stable")[:count]
+    chosen = chosen[distance[chosen] > VERY_FRACTIONAL]
     if not len(chosen):
         return model
     rows = padded(csr_array(uses[chosen].T)[fragment], len(model.cost)).T
     zeros = np.zeros(len(chosen))
     matrix = block_array([[model.matrix, None], [rows, -eye_array(len(chosen))]], format="csc")
-    return Model(
+    return MipModel(
         np.append(model.cost, zeros),
         csc_array(matrix),
         np.append(model.row_lower, zeros),

@@ -4,14 +4,17 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.sparse import csr_array, hstack, vstack
 
 from fragvrp.fragments.fragments import Fragments, Starts
-from fragvrp.master.cuts import Cuts
-from fragvrp.master.duals import Fleet
-from fragvrp.model.arrays import Bools, Floats, Indices, Ints
+from fragvrp.model.arrays import Bools, Floats, Indices, Ints, Ragged
+from fragvrp.model.columns import Columns
+from fragvrp.model.cuts import Cuts
+from fragvrp.model.fleet import Fleet
 from fragvrp.model.graph import SOURCE, StateGraph
 from fragvrp.network.grid import Grid
 from fragvrp.network.network import Network
@@ -33,9 +36,15 @@ class Formulation:
     network: Network
     cost: Floats
     entries: csr_array
-    lower: Floats
-    upper: Floats
-    first_cut: int  # the rank-1 cuts are the last rows
+    blocks: dict[str, tuple[Floats, Floats]]  # the lower and upper limits of RFN's rows, in order
+
+    @property
+    def lower(self) -> Floats:
+        return np.concatenate([lower for lower, _ in self.blocks.values()])
+
+    @property
+    def upper(self) -> Floats:
+        return np.concatenate([upper for _, upper in self.blocks.values()])
 
 
 @dataclass(frozen=True)
@@ -50,6 +59,38 @@ class FragmentProblem:
     cuts: Cuts = field(default_factory=Cuts.none)
     searched: Searched | None = None
     cycles: tuple[Ints, ...] = ()  # sets of nodes on which a solution closed a cycle
+
+    @cached_property
+    def columns(self) -> Columns:
+        """The fragments as visits to vertices."""
+        return Columns(self.graph.kernel.visits(self.fragments.paths), self.fragments.cost)
+
+    def joined(self, chains: list[list[int]]) -> Columns:
+        """Chains of fragments as routes."""
+        return self.graph.columns(Ragged.of(chains).expand(self.fragments.paths))
+
+    def network(self) -> Network:
+        return Network.build(self.fragments, self.starts, self.grid)
+
+    def cut_coefficients(
+        self, cuts: Cuts, budget: Budget, rows: Indices | None = None
+    ) -> csr_array:
+        """One row for each fragment, or for each of these."""
+        columns, graph = self.columns if rows is None else self.columns.take(rows), self.graph
+        return cuts.coefficients(columns, graph.requests, graph.vertices, budget, limited=False)
+
+    def startable(self) -> FragmentProblem:
+        """Without the fragments whose range of start times or loads is empty."""
+        starts = self.starts
+        timely = starts.first_time <= starts.last_time
+        return self.keep(np.flatnonzero(timely & (starts.least_load <= starts.most_load)))
+
+    def after(self, earlier: FragmentProblem | None) -> FragmentProblem:
+        """With Step 6's branching constraint: use some copy that the `earlier` phase lacked."""
+        if earlier is None or not len(earlier.fragments):
+            return self
+        places = self.fragments.places_in(earlier.fragments)
+        return replace(self, searched=Searched(places >= 0, earlier.starts.take(places)))
 
     def keep(self, rows: Indices, starts: Starts | None = None) -> FragmentProblem:
         old = self.searched
@@ -67,38 +108,38 @@ class FragmentProblem:
         return np.isin(self.fragments.start, nodes) & np.isin(self.fragments.end, nodes)
 
     def formulate(self, budget: Budget) -> Formulation:
-        graph, fragments = self.graph, self.fragments
-        network = Network.build(fragments, self.starts, self.grid)
+        graph, fragments, network = self.graph, self.fragments, self.network()
         budget.check()
-        fragment, size = network.fragment, network.resourced_nodes
-        sums = [
-            (fragments.start[fragment] == SOURCE, float(self.fleet.least), float(self.fleet.most))
-        ]
-        sums += [
-            (self.among(nodes)[fragment], -math.inf, len(nodes) - 1.0) for nodes in self.cycles
-        ]
+        fragment, parts, blocks = network.fragment, [], {}
+
+        def add(block: str, entries: csr_array | Bools, lower: ArrayLike, upper: ArrayLike) -> None:
+            """`entries` has a row for each resourced fragment, and a column for each row of RFN."""
+            parts.append(csr_array(entries * 1.0))
+            zeros = np.zeros(entries.shape[1])
+            blocks[block] = np.add(zeros, lower), np.add(zeros, upper)
+
+        add("flow", _incidence(network.tails, network.heads, network.resourced_nodes), 0, 0)
+        add("requests", graph.covers(fragments.paths).counts(graph.requests)[fragment], 1, 1)
+        add(
+            "fleet",
+            (fragments.start[fragment] == SOURCE)[:, None],
+            self.fleet.least,
+            self.fleet.most,
+        )
+        if self.cycles:
+            among = np.column_stack([self.among(nodes)[fragment] for nodes in self.cycles])
+            add("cycles", among, -math.inf, [len(nodes) - 1 for nodes in self.cycles])
         if self.searched is not None:
             # Step 6's branching constraint. The earlier phase's network was no finer than this, so
             # it held every solution made of its own copies: a better one uses some other copy.
             old = self.searched.known[fragment] & network.within(self.searched.starts)
-            sums.append((~old, 1.0, math.inf))
-        members, lower, upper = zip(*sums, strict=True)
-        blocks = [
-            _incidence(network.tails, network.heads, size),
-            graph.covers(fragments.paths).counts(graph.requests)[fragment],
-            *(csr_array(column[:, None].astype(np.float64)) for column in members),
-            self.cuts.coefficients(graph, fragments.paths, budget, limited=False)[fragment],
-        ]
-        entries = csr_array(hstack(blocks, format="csr"))
+            add("branching", ~old[:, None], 1, math.inf)
+        add("cuts", self.cut_coefficients(self.cuts, budget)[fragment], -math.inf, self.cuts.limits)
+        entries = csr_array(hstack(parts, format="csr"))
         holdovers = _incidence(*network.holdover_arcs, entries.shape[1])
-        equal = np.append(np.zeros(size), np.ones(graph.requests))
+        cost = np.append(fragments.cost[fragment], np.zeros(holdovers.shape[0]))
         return Formulation(
-            network,
-            np.append(fragments.cost[fragment], np.zeros(holdovers.shape[0])),
-            csr_array(vstack([entries, holdovers], format="csr")),
-            np.concatenate([equal, lower, np.full(len(self.cuts), -math.inf)]),
-            np.concatenate([equal, upper, self.cuts.limits]),
-            entries.shape[1] - len(self.cuts),
+            network, cost, csr_array(vstack([entries, holdovers], format="csr")), blocks
         )
 
 

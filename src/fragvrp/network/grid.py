@@ -11,7 +11,6 @@ from fragvrp.model.arrays import Floats, Indices, Ints, ranges
 from fragvrp.model.graph import SINK, SOURCE, StateGraph
 
 TIME, LOAD = 0, 1
-MAX_STEPS = 40  # copies of one node along one resource, before any refinement
 
 
 @dataclass(frozen=True)
@@ -45,6 +44,7 @@ class Grid:
 
     graph: StateGraph
     steps: tuple[float, float]  # between the first points of each resource; infinite for one point
+    max_steps: int = 1  # a longer range gets wider steps
     added: tuple[set[tuple[int, float]], ...] = field(default_factory=lambda: (set(), set()))
 
     def add(self, resource: int, node: int, value: float) -> bool:
@@ -61,7 +61,7 @@ class Grid:
         points = [depots, nodes + 1j * least[nodes]]
         if self.steps[resource] < math.inf:
             span = most[nodes] - least[nodes]
-            step = np.ceil(np.maximum(self.steps[resource], span / MAX_STEPS))
+            step = np.ceil(np.maximum(self.steps[resource], span / self.max_steps))
             counts = (span // step).astype(np.int64)
             owner = np.repeat(np.arange(len(nodes)), counts)
             values = least[nodes][owner] + ranges(np.ones_like(counts), counts) * step[owner]

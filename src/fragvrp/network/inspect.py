@@ -12,17 +12,20 @@ from fragvrp.errors import InputError
 from fragvrp.fragments.fragments import Fragments
 from fragvrp.fragments.leveraging import enumerate_fragments, start_ranges
 from fragvrp.model.graph import SOURCE, StateGraph
+from fragvrp.model.parameters import FragmentParameters
+from fragvrp.model.timing import end_time
 from fragvrp.network.grid import TIME, Grid
 from fragvrp.network.network import Network
 from fragvrp.problems.common.instance import Instance
 from fragvrp.problems.common.rules import rules_of
 from fragvrp.runtime.budget import Budget
 
+EVERY_FRAGMENT = FragmentParameters(drop_dominated=False)
 Node = tuple[int, tuple[int, ...]]  # a vertex, and the vertices that the vehicle must still visit
 
 
 @dataclass(frozen=True)
-class Step:
+class ChainStep:
     """One resourced fragment of a chain."""
 
     stops: tuple[int, ...]
@@ -41,7 +44,7 @@ class Step:
 def describe(instance: Instance) -> list[tuple[tuple[int, ...], Node, Node]]:
     """The stops, first node and last node of every fragment, before FL."""
     graph = rules_of(instance).state_graph(instance, Budget())
-    return _described(graph, enumerate_fragments(graph, [], Budget(), drop_dominated=False))
+    return _described(graph, enumerate_fragments(graph, [], EVERY_FRAGMENT, Budget()))
 
 
 def _described(graph: StateGraph, fragments: Fragments) -> list[tuple[tuple[int, ...], Node, Node]]:
@@ -51,7 +54,7 @@ def _described(graph: StateGraph, fragments: Fragments) -> list[tuple[tuple[int,
     def node(vertex: int, state: int) -> Node:
         return vertex, tuple((graph.served[state] + 1 + offset).tolist()) if offset else ()
 
-    stops = [graph.route(fragments.paths[f]).stops for f in range(len(fragments))]
+    stops = [route.stops for route in graph.columns(fragments.paths).routes()]
     ends = zip(stops, fragments.start, fragments.end, strict=True)
     return [(path, node(path[0], start), node(path[-1], end)) for path, start, end in ends]
 
@@ -60,11 +63,11 @@ def trace(
     instance: Instance,
     paths: Sequence[Sequence[int]],
     extra_times: Mapping[Node, Sequence[float]],
-) -> list[list[Step]]:
+) -> list[list[ChainStep]]:
     """Each path's earliest chain, in the network of Property 1 and `extra_times`."""
     budget = Budget()
     graph = rules_of(instance).state_graph(instance, budget)
-    fragments = enumerate_fragments(graph, [], budget, drop_dominated=False)
+    fragments = enumerate_fragments(graph, [], EVERY_FRAGMENT, budget)
     described = _described(graph, fragments)
     grid = Grid(graph, (math.inf, math.inf))
     for (_, node, _), state in zip(described, fragments.start.tolist(), strict=True):
@@ -80,9 +83,9 @@ def trace(
         return tuple(map(real, axis.values[axis.first[state] : axis.first[state + 1]]))
 
     def end_of(fragment: int, time: float) -> float:
-        return float(max(time + fragments.duration[fragment], fragments.ready[fragment]))
+        return float(end_time(time, fragments.duration[fragment], fragments.ready[fragment]))
 
-    def chain(path: tuple[int, ...]) -> list[Step]:
+    def chain(path: tuple[int, ...]) -> list[ChainStep]:
         steps, state, point, time = [], SOURCE, 0, graph.opens
         while len(path) > 1:
             for column in np.flatnonzero((spans.first <= point) & (point <= spans.last)):
@@ -96,7 +99,9 @@ def trace(
             times = leaves, end_of(fragment, leaves), axis.values[point], fragments.latest[fragment]
             true_times = time, end_of(fragment, time)
             steps.append(
-                Step(stops, first, last, copies(state), copies(end), *map(real, times + true_times))
+                ChainStep(
+                    stops, first, last, copies(state), copies(end), *map(real, times + true_times)
+                )
             )
             state, time, path = end, true_times[1], path[len(stops) - 1 :]
         return steps

@@ -9,6 +9,7 @@ import numpy as np
 from fragvrp.fragments.fragments import Fragments, Starts
 from fragvrp.model.arrays import Bools, Floats, Indices, Ints, Table, ranges
 from fragvrp.model.graph import SINK
+from fragvrp.model.timing import end_time
 from fragvrp.network.grid import LOAD, TIME, Axis, Grid
 
 
@@ -76,6 +77,12 @@ class Network:
     def resourced_nodes(self) -> int:
         return int(self.offset[-1])
 
+    def flow(self, values: Floats) -> Floats:
+        """By fragment, from a solution of RFN."""
+        return np.bincount(self.fragment, values[: len(self)], len(self.fragments)).astype(
+            np.float64
+        )
+
     @property
     def tails(self) -> Indices:
         """The resourced node that each resourced fragment leaves, or -1 for the depot."""
@@ -134,7 +141,7 @@ def _spans(
     counts = axis.round_down(fragments.start, high) - first + 1
     fragment = np.repeat(np.arange(len(fragments)), counts)
     point = ranges(first, counts)
-    arrives = np.maximum(axis.values[point] + amount[fragment], ready[fragment])
+    arrives = end_time(axis.values[point], amount[fragment], ready[fragment])
     end = axis.round_down(fragments.end[fragment], arrives)
     changes = np.ones(len(point) + 1, bool)
     changes[1:-1] = (np.diff(fragment) != 0) | (np.diff(end) != 0)

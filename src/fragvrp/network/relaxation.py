@@ -1,4 +1,4 @@
-"""The linear relaxation of RFN, solved on a few of its columns at a time."""
+"""The linear relaxation of RFN, solved by sifting: on a few of its columns at a time."""
 
 from __future__ import annotations
 
@@ -9,12 +9,10 @@ import numpy as np
 from scipy.sparse import csr_array, eye_array, hstack
 
 from fragvrp.model.arrays import Bools, Floats, Indices, padded
+from fragvrp.model.tolerances import LP_ROUNDING
 from fragvrp.network.formulation import Formulation
-from fragvrp.runtime.budget import Budget
 from fragvrp.solvers.lp import LinearProgram
-
-ROUNDING = 1e-6
-BATCH, KEEP = 100, 3  # columns brought in at once; batches of them kept
+from fragvrp.state.context import Context
 
 
 class Relaxation:
@@ -23,22 +21,21 @@ class Relaxation:
     optimal, as every variable lies between 0 and 1.
     """
 
-    def __init__(
-        self, formulation: Formulation, first: Indices, penalty: float, budget: Budget
-    ) -> None:
-        """Start from the columns `first`. Artificials at cost `penalty` keep the LP feasible."""
-        self.budget = budget
+    def __init__(self, context: Context, formulation: Formulation, first: Indices) -> None:
+        """Start from the columns `first`. Dear artificials keep the LP feasible."""
+        self._budget, self._parameters = context.budget, context.parameters.sifting
         self.cost, self.entries = formulation.cost, formulation.entries
-        self.lower, self.upper = formulation.lower, formulation.upper
         self.ids = np.arange(len(self.cost))  # each column's place in the formulation
         self.alive = np.ones(len(self.cost), bool)
         self.bound, self.feasible = -math.inf, False
         self.values = self.reduced_costs = np.zeros(len(self.cost))
-        self.duals = self.slacks = np.zeros(len(self.lower))
-        self.lasting = np.zeros(len(self.lower), bool)  # rows that came from branching
-        self._lp = LinearProgram(self.lower, self.upper)
-        unit = eye_array(len(self.lower), format="csr")[self.lower > 0]
+        self.duals = self.slacks = np.zeros(self.entries.shape[1])
+        self._lp = LinearProgram()
+        for block, (lower, upper) in formulation.blocks.items():
+            self._lp.add_rows(block, lower, upper)
+        unit = eye_array(len(self.duals), format="csr")[self._lp.lower > 0]
         self._artificials = unit.shape[0]
+        penalty = 2 * context.bounds.cutoff + 1000
         self._lp.add_columns(np.full(self._artificials, penalty), csr_array(unit))
         self.present = np.zeros(0, np.int64)  # the columns in the LP
         self._bring(np.union1d(first, self.ids[len(formulation.network) :]))
@@ -52,29 +49,26 @@ class Relaxation:
         """Roughly the memory held."""
         return 12 * int(self.entries.nnz) + 500_000
 
-    def add_cuts(self, entries: csr_array, limits: Floats, *, lasting: bool = False) -> None:
-        """`entries` has one row for each of the first columns. The others have none."""
+    def rows(self, block: str) -> Indices:
+        return self._lp.rows(block)
+
+    def add_rows(self, block: str, entries: csr_array, limits: Floats) -> None:
+        """Rows with upper limits. `entries` has one row for each of the first columns."""
         entries = padded(entries, len(self.cost))
-        lower = np.full(len(limits), -math.inf)
         rows = entries[self.present].T.tocsr()
         shifted = rows.data, rows.indices + self._artificials, rows.indptr
         shape = len(limits), self._artificials + len(self.present)
-        self._lp.add_rows(lower, limits, csr_array(shifted, shape=shape))
+        self._lp.add_rows(block, np.full(len(limits), -math.inf), limits, csr_array(shifted, shape))
         self.entries = csr_array(hstack([self.entries, entries], format="csr"))
-        self.lower, self.upper = np.append(self.lower, lower), np.append(self.upper, limits)
-        self.lasting = np.append(self.lasting, np.full(len(limits), lasting))
 
-    def remove_rows(self, unwanted: Bools) -> None:
-        self._lp.delete_rows(np.flatnonzero(unwanted))
-        kept = np.flatnonzero(~unwanted)
-        self.entries, self.duals = self.entries[:, kept], self.duals[kept]
-        self.lasting = self.lasting[kept]
-        self.lower, self.upper, self.slacks = self.lower[kept], self.upper[kept], self.slacks[kept]
+    def remove_rows(self, rows: Indices) -> None:
+        self._lp.delete_rows(rows)
+        kept = np.delete(np.arange(len(self.duals)), rows)
+        self.entries = self.entries[:, kept]
+        self.duals, self.slacks = self.duals[kept], self.slacks[kept]
 
-    def limit_row(self, row: int, lower: float, upper: float) -> None:
-        self.lower, self.upper = self.lower.copy(), self.upper.copy()
-        self.lower[row], self.upper[row] = lower, upper
-        self._lp.set_row(row, lower, upper)
+    def set_row(self, block: str, lower: float, upper: float) -> None:
+        self._lp.set_row(block, lower, upper)
 
     def without(self, lost: Bools) -> Relaxation:
         """A copy in which these columns are dead too."""
@@ -86,12 +80,16 @@ class Relaxation:
     def estimate_without(self, lost: Bools, pivots: int) -> float:
         """Roughly the value without some of the columns that are `present`."""
         columns = self._artificials + np.flatnonzero(lost & self.alive[self.present])
-        return self._lp.estimate_without(columns, self.budget, pivots)
+        return self._lp.estimate_without(columns, self._budget, pivots)
 
     def estimate_with(self, coefficients: Floats, limit: float, pivots: int) -> float:
-        """Roughly the value with one more cut, given for the columns that are `present`."""
+        """Roughly the value with one more row, given for the columns that are `present`."""
         row = csr_array(np.append(np.zeros(self._artificials), coefficients)[None])
-        return self._lp.estimate_with(row, limit, self.budget, pivots)
+        return self._lp.estimate_with(row, limit, self._budget, pivots)
+
+    def estimate_within(self, block: str, lower: float, upper: float, pivots: int) -> float:
+        """Roughly the value with other limits on a block that is one row."""
+        return self._lp.estimate_within(block, lower, upper, self._budget, pivots)
 
     def compact(self) -> None:
         """Forget the dead columns, and number the others afresh."""
@@ -105,16 +103,17 @@ class Relaxation:
 
     def solve(self, cutoff: float) -> None:
         """Solve, then mark as dead the columns that no solution within the cutoff uses."""
-        batch = len(self.lower) // 2 + BATCH
+        lower, upper = self._lp.lower, self._lp.upper
+        batch = len(lower) // 2 + self._parameters.batch
         while True:
-            solution = self._lp.solve(self.budget)
-            duals = np.where(self.lower > -math.inf, solution.duals, np.minimum(solution.duals, 0))
-            duals = np.where(self.upper < math.inf, duals, np.maximum(duals, 0))
+            solution = self._lp.solve(self._budget)
+            duals = np.where(lower > -math.inf, solution.duals, np.minimum(solution.duals, 0))
+            duals = np.where(upper < math.inf, duals, np.maximum(duals, 0))
             reduced = np.where(self.alive, self.cost - self.entries @ duals, math.inf)
-            sides = np.where(duals > 0, self.lower, np.where(duals < 0, self.upper, 0))
-            noise = ROUNDING + 1e-13 * np.abs(duals).sum()
+            sides = np.where(duals > 0, lower, np.where(duals < 0, upper, 0))
+            noise = LP_ROUNDING + 1e-13 * np.abs(duals).sum()
             self.bound = float(duals @ sides + np.minimum(reduced, 0).sum() - noise)
-            wanted = reduced < -ROUNDING
+            wanted = reduced < -LP_ROUNDING
             wanted[self.present] = False
             if self.bound > cutoff or not wanted.any():
                 break
@@ -123,20 +122,21 @@ class Relaxation:
                 columns = np.sort(columns[np.argpartition(reduced[columns], batch)[:batch]])
             self._bring(columns)
         self.duals, self.reduced_costs = duals, reduced
-        self.slacks = self.upper - solution.activities
+        self.slacks = upper - solution.activities
         self.feasible = bool(solution.values[: self._artificials].sum() < 1e-6)
         self.values = np.zeros(len(self.cost))
         self.values[self.present] = solution.values[self._artificials :]
         self.alive = self.alive & (self.bound + reduced <= cutoff)
         if self.bound <= cutoff:
-            self._dismiss(np.abs(solution.reduced_costs[self._artificials :]), int(KEEP * batch))
+            keep = self._parameters.batches_kept * batch
+            self._dismiss(np.abs(solution.reduced_costs[self._artificials :]), keep)
 
-    def _dismiss(self, reduced: Floats, keep: int) -> None:
+    def _dismiss(self, reduced: Floats, keep: float) -> None:
         """Take dead columns, and the dearest of the others, out of the LP, but no basic one."""
         unwanted: Bools = ~self.alive[self.present]
         if len(others := reduced[~unwanted]) > 1.5 * keep:
-            unwanted |= reduced > np.partition(others, keep)[keep]
-        unwanted &= reduced > 10 * ROUNDING
+            unwanted |= reduced > np.partition(others, int(keep))[int(keep)]
+        unwanted &= reduced > 10 * LP_ROUNDING
         if unwanted.any():
             self._lp.delete_columns(self._artificials + np.flatnonzero(unwanted))
             self.present = self.present[~unwanted]

@@ -11,181 +11,159 @@ import numpy as np
 
 from fragvrp.errors import SolverError
 from fragvrp.model.arrays import Floats, Ints
-from fragvrp.network.chains import chains_and_cycles, paths_of, underestimating_chains
+from fragvrp.network.chains import chains_and_cycles, underestimating_chains
 from fragvrp.network.edges import with_edge_flows
-from fragvrp.network.formulation import Formulation, FragmentProblem
-from fragvrp.network.primal import Hint, hint_chains
-from fragvrp.network.tightening import Tightened, refine, tighten
-from fragvrp.solvers.mip import Model, Outcome, Row
-from fragvrp.state.run import Run
-
-NODES_BEFORE_DIVING, NODES_PER_START, DIVE_STEPS, RESTART_GAP = 100, 20, 150, 0.8
-OnBound = Callable[[float], None]
+from fragvrp.network.formulation import FragmentProblem
+from fragvrp.network.network import Network
+from fragvrp.network.primal import Hint, dive, hint_chains, hint_flow
+from fragvrp.network.tightening import Tightened, Tightening, refine
+from fragvrp.solvers.mip import LazyRow, MipModel
+from fragvrp.state.context import Context
 
 
 @dataclass(frozen=True)
-class Aids:
-    """What the layers above can do for a network's solve."""
+class PrimalAids:
+    """What the layers above can do to find good solutions early, and to profit by them."""
 
-    hint: Hint  # start the heuristic from some routes
-    fix: Callable[[FragmentProblem], FragmentProblem]  # drop what the present cutoff rules out
-
-
-def solve_by_ddd(
-    run: Run,
-    problem: FragmentProblem,
-    on_bound: OnBound,
-    *,
-    threads: int = 1,
-    aids: Aids | None = None,
-) -> None:
-    """Offer the run the best solution that the fragments hold, if any is within its cutoff.
-
-    RFN is a relaxation (Theorem 1). The MIP stops at its first solution that is no set of routes,
-    the network is changed to exclude that one, and the MIP starts again.
-    """
-    _Solve(run, on_bound, threads, aids, refining=True).until_finished(problem)
-
-
-def solve_by_branch_and_cut(
-    run: Run,
-    problem: FragmentProblem,
-    on_bound: OnBound,
-    *,
-    threads: int = 1,
-    aids: Aids | None = None,
-) -> None:
-    """As `solve_by_ddd`, on a static network with lazy feasibility cuts."""
-    _Solve(run, on_bound, threads, aids, refining=False).until_finished(problem)
+    hint: Hint
+    fix: Callable[[FragmentProblem], FragmentProblem]  # drops what the present cutoff rules out
 
 
 @dataclass
-class _Solve:
-    run: Run
-    on_bound: OnBound
-    threads: int
-    aids: Aids | None
-    refining: bool
-    nodes: int = 0  # of the MIPs so far
-    has_dived: bool = False
-    fixed_at: float = math.inf  # the cutoff at that time
+class NetworkSolver:
+    """RFN is a relaxation (Theorem 1), so a solution of it may be no set of routes.
 
-    def until_finished(self, problem: FragmentProblem) -> None:
-        following: FragmentProblem | None = problem
-        while following is not None:
-            tightened = self._prepare(following)
+    With `ddd`, the MIP stops at the first such solution, the network is changed to exclude it, and
+    the MIP starts again. Without, the network is static and lazy feasibility cuts exclude it.
+    """
+
+    context: Context
+    ddd: bool = True
+    threads: int = 1
+    on_bound: Callable[[float], None] = lambda bound: None
+    aids: PrimalAids | None = None
+    _nodes: int = 0  # of the MIPs so far
+    _has_dived: bool = False
+    _fixed_at: float = math.inf  # the cutoff at that time
+
+    def solve(self, problem: FragmentProblem | None) -> None:
+        """Offer the best solution that the fragments hold, if any is within the cutoff."""
+        while problem is not None:
+            tightened = self._tighten(problem)
             self.on_bound(tightened.bound)
-            following = self._iterate(tightened) if tightened.bound <= self.run.cutoff else None
-
-    def _prepare(self, problem: FragmentProblem) -> Tightened:
-        """Fix and tighten, and again whenever that leads to a better solution."""
-        run, aids = self.run, self.aids
-        while True:
-            cutoff, steps = run.cutoff, 0
-            if aids and cutoff < self.fixed_at:
-                problem, self.fixed_at = aids.fix(problem), cutoff
-            if not self.has_dived and self.nodes >= NODES_BEFORE_DIVING:
-                self.has_dived, steps = True, DIVE_STEPS
-            hint = aids.hint if aids else None
-            tightened = tighten(
-                run, problem, cutoff, refining=self.refining, hint=hint, dive_steps=steps
+            problem = (
+                self._iterate(tightened) if tightened.bound <= self.context.bounds.cutoff else None
             )
-            if not aids or run.cutoff == cutoff or tightened.bound > run.cutoff:
+
+    def _tighten(self, problem: FragmentProblem) -> Tightened:
+        """Fix and tighten, and again whenever that leads to a better solution."""
+        context, aids, bounds = self.context, self.aids, self.context.bounds
+        while True:
+            cutoff = bounds.cutoff
+            if aids and cutoff < self._fixed_at:
+                problem, self._fixed_at = aids.fix(problem), cutoff
+            tightening = Tightening(context, problem, refining=self.ddd)
+            dives = self._nodes_until_diving() == 0
+            self._has_dived |= dives
+            if aids and tightening.is_open:
+                hint_flow(tightening, tightening.lp.values, aids.hint)
+                if dives:
+                    dive(context, tightening, aids.hint)
+            tightened = tightening.result()
+            if not aids or bounds.cutoff == cutoff or tightened.bound > bounds.cutoff:
                 return tightened
             problem = tightened.problem
 
+    def _nodes_until_diving(self) -> int | None:
+        """Diving pays only where the MIPs prove hard, so they get a few nodes first."""
+        if self._has_dived or not self.aids:
+            return None
+        return max(0, self.context.parameters.network.nodes_before_diving - self._nodes)
+
     def _iterate(self, tightened: Tightened) -> FragmentProblem | None:
         """One MIP. Returns the problem to solve next, or None when this one is solved."""
-        run, problem, aids = self.run, tightened.problem, self.aids
-        formulation = problem.formulate(run.budget)
-        fragments, gap, again = problem.fragments, run.cutoff - tightened.bound, False
+        context, problem, aids = self.context, tightened.problem, self.aids
+        bounds, monitor, parameters = context.bounds, context.monitor, context.parameters.network
+        network, model = self._model(tightened)
+        gap, again = bounds.cutoff - tightened.bound, False
         cycles: list[Ints] = []
         underestimating: list[list[int]] = []
 
         def inspect(values: Floats) -> bool:
             nonlocal again
-            chains, closed = _split(problem, formulation, values)
-            refined = self.refining and refine(run, problem, chains + [2 * c for c in closed])
+            chains, closed = _split(network, values)
+            refined = self.ddd and refine(context, problem, chains + [2 * c for c in closed])
             if again := refined or bool(closed):
-                cycles.extend(fragments.start[cycle] for cycle in closed)
+                cycles.extend(problem.fragments.start[cycle] for cycle in closed)
                 underestimating.extend(chains)
             else:
-                run.offer_paths(problem.graph, paths_of(fragments, chains))
-                again = bool(aids) and run.cutoff - tightened.bound < RESTART_GAP * gap
+                bounds.offer(problem.joined(chains).routes())
+                again = (
+                    bool(aids) and bounds.cutoff - tightened.bound < parameters.restart_gap * gap
+                )
             return again
 
-        limit = None if self.has_dived or not aids else NODES_BEFORE_DIVING - self.nodes
-        lazy = None if self.refining else partial(_feasibility_cuts, run, problem, formulation)
-        if self.refining:
-            run.count("ddd_iterations")
-        outcome = _solve(run, tightened, formulation, self.threads, inspect, lazy, limit)
+        if self.ddd:
+            monitor.count("ddd_iterations")
+        node_limit = self._nodes_until_diving()
+        outcome = context.mip.solve(
+            model,
+            context.budget,
+            cutoff=bounds.cutoff if bounds.has_cutoff else math.inf,
+            threads=self.threads,
+            on_solution=inspect,
+            lazy=None if self.ddd else partial(self._feasibility_cuts, problem, network),
+            node_limit=node_limit,
+        )
+        monitor.count("mip_nodes", outcome.nodes)
         self.on_bound(outcome.bound)
         if outcome.finished:
             return None
-        run.budget.check()
-        if not again and limit is None:
-            raise SolverError(f"{run.solver.name} stopped before the end of its search")
-        self.nodes += outcome.nodes + NODES_PER_START if again else NODES_BEFORE_DIVING
-        run.count("closed_cycles", len(cycles))
+        context.budget.check()
+        if not again and node_limit is None:
+            raise SolverError(f"{context.mip.name} stopped before the end of its search")
+        self._nodes += outcome.nodes + parameters.nodes_per_start if again else node_limit or 0
+        monitor.count("closed_cycles", len(cycles))
         if aids:
             hint_chains(problem, underestimating, np.ones(len(underestimating)), aids.hint)
         return replace(problem, cycles=(*problem.cycles, *cycles))
 
+    def _model(self, tightened: Tightened) -> tuple[Network, MipModel]:
+        context, problem = self.context, tightened.problem
+        formulation = problem.formulate(context.budget)
+        network, matrix = formulation.network, formulation.entries.T.tocsc()
+        context.monitor.say(
+            f"MIP: {len(network):,} resourced fragments, "
+            f"{network.resourced_nodes:,} resourced nodes"
+        )
+        binary = np.arange(len(formulation.cost)) < len(network)
+        plain = MipModel(formulation.cost, matrix, formulation.lower, formulation.upper, binary)
+        count = context.parameters.network.edge_columns
+        model = with_edge_flows(plain, problem, network.fragment, tightened.flow, count)
+        if model is not plain:
+            context.monitor.emit("added_edge_columns")
+        return network, model
 
-def _feasibility_cuts(
-    run: Run, problem: FragmentProblem, formulation: Formulation, values: Floats
-) -> list[Row]:
-    """A solution enters each node at most once, so if it used all the fragments of an
-    underestimating chain it would use them in a row. So the cut holds over all their copies.
-    """
-    fragments, fragment = problem.fragments, formulation.network.fragment
-    chains, closed = _split(problem, formulation, values)
-    rows = [
-        Row(np.flatnonzero(np.isin(fragment, part.fragments)), len(part.fragments) - 1)
-        for chain in chains
-        for part in underestimating_chains(problem.graph, fragments, chain)
-    ]
-    for cycle in closed:
-        among = problem.among(fragments.start[cycle])
-        rows.append(Row(np.flatnonzero(among[fragment]), len(cycle) - 1))
-    run.count("lazy_cuts", len(rows))
-    run.count("closed_cycles", len(closed))
-    return rows
+    def _feasibility_cuts(
+        self, problem: FragmentProblem, network: Network, values: Floats
+    ) -> list[LazyRow]:
+        """A solution enters each node at most once, so if it used all the fragments of an
+        underestimating chain it would use them in a row. So the cut holds over all their copies.
+        """
+        fragments, fragment = problem.fragments, network.fragment
+        chains, closed = _split(network, values)
+        rows = [
+            LazyRow(np.flatnonzero(np.isin(fragment, part.fragments)), len(part.fragments) - 1)
+            for chain in chains
+            for part in underestimating_chains(problem.graph, fragments, chain)
+        ]
+        for cycle in closed:
+            among = problem.among(fragments.start[cycle])
+            rows.append(LazyRow(np.flatnonzero(among[fragment]), len(cycle) - 1))
+        self.context.monitor.count("lazy_cuts", len(rows))
+        self.context.monitor.count("closed_cycles", len(closed))
+        return rows
 
 
-def _split(
-    problem: FragmentProblem, formulation: Formulation, values: Floats
-) -> tuple[list[list[int]], list[list[int]]]:
-    network = formulation.network
-    return chains_and_cycles(problem.fragments, network.fragment[values[: len(network)] > 0.5])
-
-
-def _solve(
-    run: Run,
-    tightened: Tightened,
-    formulation: Formulation,
-    threads: int,
-    on_solution: Callable[[Floats], bool],
-    lazy: Callable[[Floats], list[Row]] | None,
-    node_limit: int | None,
-) -> Outcome:
-    network = formulation.network
-    run.say(
-        f"MIP: {len(network):,} resourced fragments, {network.resourced_nodes:,} resourced nodes"
-    )
-    binary = np.arange(len(formulation.cost)) < len(network)
-    matrix = formulation.entries.T.tocsc()
-    model = Model(formulation.cost, matrix, formulation.lower, formulation.upper, binary)
-    model = with_edge_flows(model, tightened.problem, network.fragment, tightened.flow)
-    cutoff = run.cutoff if run.has_solution else math.inf
-    outcome = run.solver.solve(
-        model,
-        run.budget,
-        cutoff=cutoff,
-        threads=threads,
-        on_solution=on_solution,
-        lazy=lazy,
-        node_limit=node_limit,
-    )
-    run.count("mip_nodes", outcome.nodes)
-    return outcome
+def _split(network: Network, values: Floats) -> tuple[list[list[int]], list[list[int]]]:
+    return chains_and_cycles(network.fragments, network.fragment[values[: len(network)] > 0.5])

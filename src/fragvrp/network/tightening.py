@@ -7,19 +7,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fragvrp.master.cuts import separate
 from fragvrp.model.arrays import Floats
+from fragvrp.model.cuts import separate
 from fragvrp.model.settings import CUT_SIZES
-from fragvrp.network.chains import FLOW, fractional_chains, underestimating_chains
+from fragvrp.model.tolerances import FLOW
+from fragvrp.network.chains import fractional_chains, underestimating_chains
 from fragvrp.network.formulation import FragmentProblem
 from fragvrp.network.grid import TIME
-from fragvrp.network.primal import Hint, dive, hint_flow
 from fragvrp.network.relaxation import Relaxation
-from fragvrp.state.run import Run
-
-CUTS_PER_ROUND = 60
-MAX_CUTS = 400
-TAILING_OFF = 0.015  # of the gap, in each of three rounds running
+from fragvrp.state.context import Context
+from fragvrp.tree.cut_loop import CutLoop
 
 
 @dataclass(frozen=True)
@@ -29,7 +26,7 @@ class Tightened:
     flow: Floats  # the last LP solution, by fragment
 
 
-def refine(run: Run, problem: FragmentProblem, chains: list[list[int]]) -> bool:
+def refine(context: Context, problem: FragmentProblem, chains: list[list[int]]) -> bool:
     """Add the true end of each fragment in each minimal underestimating chain (Section 3.2).
 
     By the longest arc property, the chain's last fragment can then no longer follow the others.
@@ -39,65 +36,78 @@ def refine(run: Run, problem: FragmentProblem, chains: list[list[int]]) -> bool:
     for chain in chains:
         for part in underestimating_chains(problem.graph, problem.fragments, chain):
             if sum(problem.grid.add(part.resource, node, value) for node, value in part.ends):
-                run.count("time_refinements" if part.resource == TIME else "load_refinements")
+                context.monitor.count(
+                    "time_refinements" if part.resource == TIME else "load_refinements"
+                )
                 grew = True
     return grew
 
 
-def tighten(
-    run: Run,
-    problem: FragmentProblem,
-    cutoff: float,
-    *,
-    refining: bool,
-    hint: Hint | None = None,
-    dive_steps: int = 0,
-) -> Tightened:
-    """Repeat until the bound tails off. What is dropped is in no solution within the cutoff."""
-    bound, slow = -math.inf, 0
-    order = problem.starts.reduced_cost
-    while True:
-        formulation = problem.formulate(run.budget)
-        network = formulation.network
-        first = np.argsort(order[network.fragment], kind="stable")[
-            : 2 * len(formulation.lower) + 500
-        ]
-        lp = Relaxation(formulation, first, 2 * cutoff + 1000, run.budget)
-        cuts, rebuild = problem.cuts, False
-        while not rebuild:
-            lp.solve(cutoff)
-            gap = min(cutoff - lp.bound, 0.03 * abs(lp.bound))
-            slow = slow + 1 if lp.bound - bound <= TAILING_OFF * gap else 0
-            bound = max(bound, lp.bound)
-            alive = lp.alive[: len(network)]
-            flow = np.zeros(len(problem.fragments))
-            np.add.at(flow, network.fragment, lp.values[: len(network)])
-            binding = lp.duals[formulation.first_cut :] < 0
-            if done := bound > cutoff or slow == 3 or not lp.feasible:
-                break
-            refined = refining and network.resourced_nodes > 0
-            refined = refined and refine(run, problem, fractional_chains(network, lp.values))
-            used = np.flatnonzero(flow > FLOW)
-            paths = problem.fragments.paths
-            room = min(CUTS_PER_ROUND, MAX_CUTS - int(binding.sum()))
-            new = separate(
-                problem.graph, paths.take(used), flow[used], CUT_SIZES, max(0, room), run.budget
-            )
-            if done := not refined and not len(new):
-                break
-            cuts, binding = cuts + new, np.append(binding, np.ones(len(new), bool))
-            rebuild = refined or alive.mean() < 0.5 or len(cuts) > 2 * binding.sum() + 50
-            if not rebuild:
-                entries = new.coefficients(problem.graph, paths, run.budget, limited=False)
-                lp.add_cuts(entries[network.fragment], new.limits)
-        if hint and done and lp.feasible and bound <= cutoff:
-            hint_flow(problem, formulation, lp.values, hint)
-            dive(run, problem, formulation, lp, hint, dive_steps)
-        rows, starts = network.narrowed(alive & (bound <= cutoff))
-        order = np.full(len(problem.fragments), math.inf)
+class Tightening:
+    """Runs the cut loop on a problem's relaxation. What that drops is in no solution within the
+    cutoff. `problem`, `formulation` and `lp` belong together, and change as it goes.
+    """
+
+    def __init__(self, context: Context, problem: FragmentProblem, *, refining: bool) -> None:
+        self._context, self._refining = context, refining
+        self._cutoff, self._bound = context.bounds.cutoff, -math.inf
+        self._formulate(problem)
+        loop = CutLoop(context.parameters.network.cuts)
+        self.is_open = loop.run(self._solve, self._separate, lambda before: self._cutoff)
+
+    def result(self) -> Tightened:
+        """The problem without its dead copies and its slack cuts."""
+        network, lp = self.formulation.network, self.lp
+        rows, starts = network.narrowed(lp.alive[: len(network)] & (self._bound <= self._cutoff))
+        flow, order = self._flow(), np.full(len(self.problem.fragments), math.inf)
         np.minimum.at(order, network.fragment, lp.reduced_costs[: len(network)])
-        order = order[rows] - flow[rows]
-        starts = replace(starts, reduced_cost=order)
-        problem = replace(problem.keep(rows, starts), cuts=cuts.where(binding))
-        if done:
-            return Tightened(problem, bound, flow[rows])
+        problem = self.problem.keep(rows, replace(starts, reduced_cost=order[rows] - flow[rows]))
+        cuts = self._cuts.where(lp.duals[lp.rows("cuts")] < 0)
+        return Tightened(replace(problem, cuts=cuts), self._bound, flow[rows])
+
+    def _formulate(self, problem: FragmentProblem) -> None:
+        self.problem, self._cuts = problem, problem.cuts
+        self.formulation = formulation = problem.formulate(self._context.budget)
+        order = np.argsort(problem.starts.reduced_cost[formulation.network.fragment], kind="stable")
+        self.lp = Relaxation(self._context, formulation, order[: 2 * len(formulation.lower) + 500])
+
+    def _flow(self) -> Floats:
+        return self.formulation.network.flow(self.lp.values)
+
+    def _solve(self) -> float | None:
+        self.lp.solve(self._cutoff)
+        self._bound = max(self._bound, self.lp.bound)
+        return self._bound if self._bound <= self._cutoff and self.lp.feasible else None
+
+    def _separate(self) -> bool:
+        context, problem, lp, network = (
+            self._context,
+            self.problem,
+            self.lp,
+            self.formulation.network,
+        )
+        refined = self._refining and network.resourced_nodes > 0
+        refined = refined and refine(context, problem, fractional_chains(network, lp.values))
+        flow, limits = self._flow(), context.parameters.network.cuts
+        used, binding = np.flatnonzero(flow > FLOW), int((lp.duals[lp.rows("cuts")] < 0).sum())
+        room = int(max(0, min(limits.cuts_per_round, limits.max_cuts - binding)))
+        new = separate(
+            problem.columns.take(used),
+            flow[used],
+            problem.graph.requests,
+            CUT_SIZES,
+            room,
+            context.parameters.cuts,
+            context.budget,
+        )
+        if not refined and not len(new):
+            return False
+        cluttered = len(self._cuts) > 2 * binding + len(new) + 50
+        if refined or cluttered or lp.alive[: len(network)].mean() < 0.5:
+            smaller = self.result().problem
+            self._formulate(replace(smaller, cuts=smaller.cuts + new))
+        else:
+            entries = problem.cut_coefficients(new, context.budget)[network.fragment]
+            lp.add_rows("cuts", entries, new.limits)
+            self._cuts += new
+        return True

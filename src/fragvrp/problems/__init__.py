@@ -13,7 +13,7 @@ from fragvrp.problems.common.instance import Instance
 from fragvrp.problems.common.problem import Problem
 from fragvrp.problems.common.schedule import RouteSchedule
 
-__all__ = ["PROBLEMS", "Problem", "as_routes", "check", "schedule", "warnings_for"]
+__all__ = ["PROBLEMS", "AnyRoute", "Problem", "as_routes", "check", "schedule", "warnings_for"]
 
 PROBLEMS = {problem.name: problem for problem in (tddrp.PROBLEM, pdptw.PROBLEM, vrptw.PROBLEM)}
 

@@ -1,5 +1,7 @@
 """The time, memory and threads that a run may use, and the flag that stops it."""
 
+from __future__ import annotations
+
 import math
 import threading
 import time
@@ -9,8 +11,14 @@ from contextlib import contextmanager
 from typing import TypeVar
 
 import numpy as np
+import psutil
 
-from fragvrp.errors import Stopped
+from fragvrp.errors import Stopped, TooLarge
+from fragvrp.runtime.machine import available_memory
+
+GIB = 2.0**30
+MEMORY_LIMIT = "memory limit"
+DEFAULT_SHARE = 0.8  # of the available memory
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -25,6 +33,21 @@ class Budget:
         self.flag = np.zeros(1, np.int32)
         self.reason: str | None = None
         self._tasks: set[int] = set()  # the threads inside `task`
+
+    @staticmethod
+    def of(seconds: float | None, gibibytes: float | None) -> Budget:
+        """With no limit on time, and most of the memory that is available, unless given.
+
+        The limit on memory is for the whole process, so what the caller holds counts too.
+        """
+        if gibibytes is None:
+            gibibytes = (_held() + DEFAULT_SHARE * available_memory()) / GIB
+        return Budget(math.inf if seconds is None else seconds, gibibytes * GIB)
+
+    def reserve(self, size: float, purpose: str) -> None:
+        """Refuse to take so many more bytes at once, if that would pass the limit."""
+        if self.memory < math.inf and (needed := _held() + size) > self.memory:
+            raise TooLarge(f"{purpose} needs about {needed / GIB:.2g} GiB")
 
     @contextmanager
     def task(self) -> Iterator[None]:
@@ -69,3 +92,7 @@ class Budget:
     def check(self) -> None:
         if self.exhausted():
             raise Stopped(self.reason)
+
+
+def _held() -> float:
+    return float(psutil.Process().memory_info().rss)

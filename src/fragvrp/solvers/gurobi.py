@@ -10,8 +10,8 @@ import gurobipy
 import numpy as np
 from gurobipy import GRB
 
-from fragvrp.errors import SolverError
-from fragvrp.solvers.mip import UNSTARTED, Adapter, Outcome, Search
+from fragvrp.errors import InputError, SolverError
+from fragvrp.solvers.mip import UNSTARTED, Adapter, MipOutcome, MipSearch
 
 NO_SOLUTION = (GRB.INFEASIBLE, GRB.INF_OR_UNBD, GRB.CUTOFF)  # every column is bounded
 LIMITS = (GRB.TIME_LIMIT, GRB.INTERRUPTED, GRB.NODE_LIMIT)
@@ -43,8 +43,16 @@ class Gurobi(Adapter):
 
     def __init__(self) -> None:
         self.version = ".".join(map(str, gurobipy.gurobi.version()))
+        try:
+            with _silent_model():
+                pass
+        except gurobipy.GurobiError as error:
+            raise InputError(
+                f"Gurobi cannot start ({error}): mend its licence, "
+                "or choose the solver highs or scip"
+            ) from error
 
-    def _search(self, search: Search, threads: int, node_limit: int | None) -> Outcome:
+    def _search(self, search: MipSearch, threads: int, node_limit: int | None) -> MipOutcome:
         with _silent_model() as gurobi:
             columns = _load(gurobi, search)
             if search.should_stop():
@@ -94,7 +102,7 @@ class Gurobi(Adapter):
             return _outcome(gurobi, search, columns)
 
 
-def _load(gurobi: Any, search: Search) -> Any:
+def _load(gurobi: Any, search: MipSearch) -> Any:
     model = search.model
     kinds = np.where(model.binary, GRB.BINARY, GRB.CONTINUOUS)
     columns = gurobi.addMVar(len(kinds), ub=1.0, obj=search.cost, vtype=kinds)
@@ -114,13 +122,13 @@ def _load(gurobi: Any, search: Search) -> Any:
     return columns
 
 
-def _outcome(gurobi: Any, search: Search, columns: Any) -> Outcome:
+def _outcome(gurobi: Any, search: MipSearch, columns: Any) -> MipOutcome:
     status, nodes = gurobi.Status, int(getattr(gurobi, "NodeCount", 0))
     if status in NO_SOLUTION and search.best == math.inf:
-        return Outcome(True, math.inf, nodes)
+        return MipOutcome(True, math.inf, nodes)
     if status != GRB.OPTIMAL and status not in LIMITS:
         raise SolverError(f"Gurobi ended a MIP with the status {status}")
     if status == GRB.OPTIMAL or gurobi.SolCount > 0:
         search.offer(columns.X)
     bound = getattr(gurobi, "ObjBound", -math.inf)
-    return Outcome(status == GRB.OPTIMAL, bound if bound > -GRB.INFINITY else -math.inf, nodes)
+    return MipOutcome(status == GRB.OPTIMAL, bound if bound > -GRB.INFINITY else -math.inf, nodes)

@@ -8,7 +8,7 @@ import numpy as np
 
 from fragvrp.errors import SolverError
 from fragvrp.model.arrays import Floats
-from fragvrp.solvers.mip import CUTOFF_MARGIN, UNSTARTED, Adapter, Outcome, Search
+from fragvrp.solvers.mip import CUTOFF_MARGIN, UNSTARTED, Adapter, MipOutcome, MipSearch
 
 Status = highspy.HighsModelStatus
 NO_SOLUTION = (Status.kInfeasible, Status.kUnboundedOrInfeasible)  # every column is bounded
@@ -37,7 +37,7 @@ class Highs(Adapter):
     def __init__(self) -> None:
         self.version = highspy.Highs().version()
 
-    def _search(self, search: Search, threads: int, node_limit: int | None) -> Outcome:
+    def _search(self, search: MipSearch, threads: int, node_limit: int | None) -> MipOutcome:
         highs = highspy.Highs()
         options = {**OPTIONS, "threads": threads}
         if node_limit is not None:
@@ -78,7 +78,7 @@ def _require(status: Any, what: str) -> None:
         raise SolverError(f"HiGHS refused {what}")
 
 
-def _load(highs: Any, search: Search) -> None:
+def _load(highs: Any, search: MipSearch) -> None:
     model = search.model
     matrix = model.matrix
     if not matrix.has_canonical_format:
@@ -105,7 +105,7 @@ def _load(highs: Any, search: Search) -> None:
     _require(status, "the model")
 
 
-def _impose_cutoff(highs: Any, search: Search) -> None:
+def _impose_cutoff(highs: Any, search: MipSearch) -> None:
     """Start from a decoy: one more column, which costs the cutoff and meets every row alone.
 
     HiGHS ignores `objective_bound` in a MIP, and fixes columns by reduced cost only against an
@@ -134,22 +134,22 @@ def _impose_cutoff(highs: Any, search: Search) -> None:
     _require(highs.setSolution(start), "the cutoff")
 
 
-def _offer(search: Search, values: Floats) -> None:
+def _offer(search: MipSearch, values: Floats) -> None:
     columns = len(search.cost)
     if values[columns:].sum() < 0.5:  # not the decoy
         search.offer(values[:columns])
 
 
-def _outcome(highs: Any, search: Search) -> Outcome:
+def _outcome(highs: Any, search: MipSearch) -> MipOutcome:
     status, info = highs.getModelStatus(), highs.getInfo()
     nodes = max(0, info.mip_node_count)
     if status in NO_SOLUTION and search.best == math.inf:
-        return Outcome(True, math.inf, nodes)
+        return MipOutcome(True, math.inf, nodes)
     if status != Status.kOptimal and status not in LIMITS:
         raise SolverError(f"HiGHS ended a MIP with the status {highs.modelStatusToString(status)}")
     if status == Status.kOptimal or info.primal_solution_status == highspy.kSolutionStatusFeasible:
         _offer(search, np.array(highs.getSolution().col_value))
     if status == Status.kOptimal:
-        return Outcome(True, info.objective_function_value, nodes)
+        return MipOutcome(True, info.objective_function_value, nodes)
     known = info.valid and info.mip_node_count >= 0 and search.model.binary.any()
-    return Outcome(False, info.mip_dual_bound if known else -math.inf, nodes)
+    return MipOutcome(False, info.mip_dual_bound if known else -math.inf, nodes)

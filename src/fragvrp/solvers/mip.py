@@ -28,7 +28,7 @@ T = TypeVar("T")
 
 
 @dataclass(frozen=True)
-class Model:
+class MipModel:
     """Minimise `cost @ x` with `row_lower <= matrix @ x <= row_upper` and x in [0, 1]."""
 
     cost: Floats
@@ -39,7 +39,7 @@ class Model:
 
 
 @dataclass(frozen=True)
-class Row:
+class LazyRow:
     """The sum of these columns is at most `upper`."""
 
     columns: Indices
@@ -47,7 +47,7 @@ class Row:
 
 
 @dataclass(frozen=True)
-class Outcome:
+class MipOutcome:
     """How a search ended.
 
     If `finished`, the last solution passed on is optimal, or none within the cutoff exists.
@@ -59,7 +59,7 @@ class Outcome:
     nodes: int
 
 
-UNSTARTED = Outcome(False, -math.inf, 0)
+UNSTARTED = MipOutcome(False, -math.inf, 0)
 
 
 class MipSolver(Protocol):
@@ -69,15 +69,15 @@ class MipSolver(Protocol):
 
     def solve(
         self,
-        model: Model,
+        model: MipModel,
         budget: Budget,
         *,
         cutoff: float = math.inf,
         threads: int = 1,
         on_solution: Callable[[Floats], bool],
-        lazy: Callable[[Floats], list[Row]] | None = None,
+        lazy: Callable[[Floats], list[LazyRow]] | None = None,
         node_limit: int | None = None,
-    ) -> Outcome:
+    ) -> MipOutcome:
         """Search for the cheapest solution that costs at most `cutoff`.
 
         `on_solution` gets each improving solution, with its binary columns exactly 0 or 1. Once
@@ -99,16 +99,16 @@ def cost_scale(cost: Floats) -> float:
     return 2.0 ** max(0, min(5 - small, 24 - large))
 
 
-class Search:
+class MipSearch:
     """One call of `solve`, as an adapter sees it: costs are scaled and callbacks never raise."""
 
     def __init__(
         self,
-        model: Model,
+        model: MipModel,
         budget: Budget,
         cutoff: float,
         on_solution: Callable[[Floats], bool],
-        lazy: Callable[[Floats], list[Row]] | None,
+        lazy: Callable[[Floats], list[LazyRow]] | None,
     ) -> None:
         self.model = model
         self.budget = budget
@@ -126,7 +126,7 @@ class Search:
         self._wanted = cutoff + 1e-12 * abs(cutoff)
         self._on_solution = on_solution
         self._lazy = lazy
-        self._verdicts: dict[bytes, list[Row]] = {}
+        self._verdicts: dict[bytes, list[LazyRow]] = {}
         self._interrupt: Callable[[], object] | None = None
         self._interrupting = threading.Lock()
         self._calling = threading.Lock()
@@ -147,14 +147,14 @@ class Search:
         self.error = self.error or error
         self.cancelled = True
 
-    def supervise(self, work: Callable[[], Outcome]) -> Outcome:
+    def supervise(self, work: Callable[[], MipOutcome]) -> MipOutcome:
         """Do the work on a thread of its own, and stop it when it ought to stop.
 
         A new thread keeps a solver from taking over Ctrl-C, and from sharing a thread pool with
         the caller's LPs. On a large model a solver can be deaf for many seconds; it is then left
         to wind up alone, and makes no more callbacks.
         """
-        outcomes: list[Outcome | None] = []
+        outcomes: list[MipOutcome | None] = []
         done = threading.Event()
 
         def worker() -> None:
@@ -175,7 +175,7 @@ class Search:
             if self.error is not None:
                 raise self.error
             self._left_behind = not outcomes
-        return outcomes[0] if outcomes and outcomes[0] else Outcome(False, self.bound, 0)
+        return outcomes[0] if outcomes and outcomes[0] else MipOutcome(False, self.bound, 0)
 
     def run(self, optimize: Callable[[], object], interrupt: Callable[[], object]) -> None:
         """Call the solver. `interrupt` must ask it to stop, and be safe from another thread."""
@@ -210,7 +210,7 @@ class Search:
             raise SolverError("the MIP solver gave a solution that breaks its model")
         return point
 
-    def violated(self, point: Floats) -> list[Row]:
+    def violated(self, point: Floats) -> list[LazyRow]:
         """The lazy rows that cut off an integer point. Solvers ask about one point many times."""
         if self._lazy is None:
             return []
@@ -255,20 +255,20 @@ class Adapter(ABC):
     supports_lazy: bool
 
     @abstractmethod
-    def _search(self, search: Search, threads: int, node_limit: int | None) -> Outcome:
+    def _search(self, search: MipSearch, threads: int, node_limit: int | None) -> MipOutcome:
         """Solve a model that has columns, offering each solution. The bound is in scaled units."""
 
     def solve(
         self,
-        model: Model,
+        model: MipModel,
         budget: Budget,
         *,
         cutoff: float = math.inf,
         threads: int = 1,
         on_solution: Callable[[Floats], bool],
-        lazy: Callable[[Floats], list[Row]] | None = None,
+        lazy: Callable[[Floats], list[LazyRow]] | None = None,
         node_limit: int | None = None,
-    ) -> Outcome:
+    ) -> MipOutcome:
         if lazy is not None and not self.supports_lazy:
             raise InputError(f"{self.name} has no lazy cuts: choose scip or gurobi")
         if budget.exhausted():
@@ -276,8 +276,8 @@ class Adapter(ABC):
         if not (np.isfinite(model.cost).all() and np.isfinite(model.matrix.data).all()):
             raise SolverError("the MIP has a cost or a coefficient that is not a finite number")
         if cutoff == -math.inf:
-            return Outcome(True, cutoff, 0)
-        search = Search(model, budget, cutoff, on_solution, lazy)
+            return MipOutcome(True, cutoff, 0)
+        search = MipSearch(model, budget, cutoff, on_solution, lazy)
         try:
             if len(model.cost):
                 raw = search.supervise(lambda: self._search(search, threads, node_limit))
@@ -289,14 +289,14 @@ class Adapter(ABC):
             raise SolverError(f"{self.name} failed: {error}") from error
         ceiling = min(search.best, cutoff)
         if raw.finished and not search.cancelled:
-            return Outcome(True, ceiling, raw.nodes)
+            return MipOutcome(True, ceiling, raw.nodes)
         bound = -math.inf if math.isnan(raw.bound) else raw.bound / search.scale
-        return Outcome(False, min(bound, ceiling), raw.nodes)
+        return MipOutcome(False, min(bound, ceiling), raw.nodes)
 
 
-def _search_without_columns(search: Search) -> Outcome:
+def _search_without_columns(search: MipSearch) -> MipOutcome:
     point = search.rounded(np.zeros(0))
     if point is None or search.violated(point):
-        return Outcome(True, math.inf, 0)
+        return MipOutcome(True, math.inf, 0)
     search.offer(point)
-    return Outcome(True, 0.0, 0)
+    return MipOutcome(True, 0.0, 0)

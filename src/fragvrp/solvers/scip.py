@@ -10,7 +10,7 @@ from pyscipopt.scip import Expr, ExprCons, Term
 
 from fragvrp.errors import SolverError
 from fragvrp.model.arrays import Floats
-from fragvrp.solvers.mip import UNSTARTED, Adapter, Outcome, Row, Search
+from fragvrp.solvers.mip import UNSTARTED, Adapter, LazyRow, MipOutcome, MipSearch
 
 NO_SOLUTION = ("infeasible", "inforunbd")  # every column is bounded
 LIMITS = ("timelimit", "userinterrupt", "totalnodelimit")
@@ -41,7 +41,7 @@ class Scip(Adapter):
         scip = pyscipopt.Model()
         self.version = f"{scip.getMajorVersion()}.{scip.getMinorVersion()}.{scip.getTechVersion()}"
 
-    def _search(self, search: Search, threads: int, node_limit: int | None) -> Outcome:
+    def _search(self, search: MipSearch, threads: int, node_limit: int | None) -> MipOutcome:
         scip = pyscipopt.Model()
         try:
             scip.hideOutput()
@@ -66,7 +66,7 @@ class Scip(Adapter):
             scip.free()
 
 
-def _load(scip: Any, search: Search) -> list[Any] | None:
+def _load(scip: Any, search: MipSearch) -> list[Any] | None:
     """Build the model and return its variables, or None if the budget runs out first."""
     model = search.model
     variables = []
@@ -99,20 +99,20 @@ def _interrupt(scip: Any) -> None:
         scip.interruptSolve()
 
 
-def _outcome(scip: Any, search: Search, variables: list[Any]) -> Outcome:
+def _outcome(scip: Any, search: MipSearch, variables: list[Any]) -> MipOutcome:
     status, nodes = scip.getStatus(), scip.getNTotalNodes()
     if status in NO_SOLUTION and search.best == math.inf:
-        return Outcome(True, math.inf, nodes)
+        return MipOutcome(True, math.inf, nodes)
     if status != "optimal" and status not in LIMITS:
         raise SolverError(f"SCIP ended a MIP with the status {status}")
     if status == "optimal" or scip.getNLimSolsFound() > 0:
         search.offer(_values(scip, scip.getBestSol(), variables))
     bound = scip.getDualbound()
-    return Outcome(status == "optimal", -math.inf if scip.isInfinity(-bound) else bound, nodes)
+    return MipOutcome(status == "optimal", -math.inf if scip.isInfinity(-bound) else bound, nodes)
 
 
 class _Incumbents(pyscipopt.Eventhdlr):  # type: ignore[misc]
-    def __init__(self, search: Search, variables: list[Any]) -> None:
+    def __init__(self, search: MipSearch, variables: list[Any]) -> None:
         self.search = search
         self.variables = variables
 
@@ -131,7 +131,7 @@ class _Incumbents(pyscipopt.Eventhdlr):  # type: ignore[misc]
 class _LazyRows(pyscipopt.Conshdlr):  # type: ignore[misc]
     """Rejects what breaks a lazy row, and adds the row when it is a relaxation's solution."""
 
-    def __init__(self, search: Search, variables: list[Any]) -> None:
+    def __init__(self, search: MipSearch, variables: list[Any]) -> None:
         self.search = search
         self.variables = variables
 
@@ -176,6 +176,6 @@ class _LazyRows(pyscipopt.Conshdlr):  # type: ignore[misc]
             self._add(row)
         return SCIP_RESULT.CONSADDED if rows else SCIP_RESULT.FEASIBLE
 
-    def _add(self, row: Row) -> None:
+    def _add(self, row: LazyRow) -> None:
         total = pyscipopt.quicksum(self.variables[column] for column in row.columns.tolist())
         self.model.addCons(total <= float(row.upper))

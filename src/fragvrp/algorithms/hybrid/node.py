@@ -1,192 +1,206 @@
-"""The variant `hybrid`: branch in the route formulation, and close each leaf with fragments.
-
-Every choice rests on counts of work, never on the clock, so a run on one thread repeats exactly.
-"""
+"""The work on one node of `hybrid`: price, cut, fix, and then enumerate or branch."""
 
 from __future__ import annotations
 
-import itertools
 import math
-from collections.abc import Sequence
-from contextlib import nullcontext
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass
 
-from fragvrp.algorithms.hybrid import tree
-from fragvrp.algorithms.root import (
-    add_cuts,
-    bound_fleet,
-    converge,
-    first_bound,
-    note_root,
-)
-from fragvrp.errors import TooLarge
-from fragvrp.heuristics.background import Background, background
-from fragvrp.heuristics.upper_bounds import search_near, search_short_routes
-from fragvrp.master.branching import Brancher
-from fragvrp.master.generation import ColumnGeneration
-from fragvrp.pool.leaf import close_by_ddd, leaf_size, pool_of
-from fragvrp.state.run import Run
-
-# Each pair is for the root, and for the nodes below it.
-CUTS_PER_ROUND = 60, 40
-TAILING_OFF = 0.03, 0.04  # a round is slow if it closes less than this share of the gap
-PATIENCE = 2, 1  # slow rounds
-MAX_PRICING_WORK = 2e7  # when exact pricing takes more, only a good round earns another
-SEARCH_GAP = 0.004  # of the bound; below it the heuristic is not run again
-SEARCH_WORK = 5e6  # of exact pricing: above it, the heuristic runs after each round of cuts
-MAX_FAILURES = 6  # until so many searches running have found nothing
-NEAR = 0.03  # of the gap: column generation may stop this far from its optimum
-LAST_EFFORT = 5
-EARLY_LEAF = 0.1  # of a leaf's size, while cuts still pay
+from fragvrp.algorithms.root import RootSolver
+from fragvrp.fragments.cere import absorb
+from fragvrp.fragments.leveraging import enumerate_fragments
+from fragvrp.heuristics.background import BackgroundSearch
+from fragvrp.master.generation import ColumnGeneration, Subproblem
+from fragvrp.network.solve import NetworkSolver
+from fragvrp.pool.enumeration import RoutePool, enumerate_routes, fragment_problem
+from fragvrp.pricing.completion_bounds import CompletionBounds
+from fragvrp.pricing.duals import Fixing
+from fragvrp.tree.cut_loop import CutLoop
+from fragvrp.tree.search import NodeFate
 
 
-def solve(run: Run) -> None:
-    try:
-        _prove(run)
-    except TooLarge:  # no proof is in reach, but a better solution may be
-        run.search(LAST_EFFORT)
-        raise
+@dataclass(frozen=True, eq=False)
+class RouteNode:
+    """Plain data. A node waits its turn twice: to be strengthened, and then to be branched on."""
 
-
-def _prove(run: Run) -> None:
-    graph = run.state_graph()
-    with run.stage("column_generation"):
-        fleet_bound = bound_fleet(run, graph)
-    run.note(fleet_bound=run.fleet.least, closed_at_root=True, branch_nodes=0)
-    while not run.ledger.proven:
-        with run.stage("column_generation"):
-            generation = first_bound(run, graph.for_fleet(run.fleet.most), fleet_bound)
-        if generation is not None:
-            tree.search(run, Node(run, generation, generation.value))
-        run.exhaust_fleet()
-
-
-@dataclass
-class Node:
-    run: Run
-    generation: ColumnGeneration
+    subproblem: Subproblem
     bound: float
+    priority: float
     depth: int = 0
-    too_wide: float = math.inf  # the narrowest gap at which no leaf came about, here or above
-    fixed_at: float = math.inf  # the gap when arcs were last fixed
     strengthened_for: float | None = None  # the cutoff at that time
-    brancher: Brancher = field(default_factory=Brancher)
+    too_wide: float = math.inf  # the narrowest gap at which enumeration failed, here or above
+    fixed_at: float = math.inf  # the gap when arcs were last fixed
 
-    def __post_init__(self) -> None:
-        self.priority = max(self.bound, self.generation.master.solution.value)
 
-    def process(self) -> Sequence[tree.Open]:
-        """A node waits its turn twice: to be strengthened, and then to be branched on."""
-        run, generation, leaf = self.run, self.generation, None
-        first = self.strengthened_for is None
-        with run.stage("column_generation"):
-            if first:
-                run.count("branch_nodes", min(1, self.depth))
-                with nullcontext() if self.depth else background(run) as searches:
-                    leaf = self._strengthen(searches)
-            elif self.strengthened_for != run.cutoff:
-                leaf = self._try_leaf(generation.master.solution.value, last=True)
-        if leaf != []:
-            run.note(closed_at_root=False)
-        if leaf is not None:
-            return leaf
-        self.bound, self.strengthened_for = max(self.bound, generation.value), run.cutoff
-        self.priority = self.bound
-        return [self] if first else self._branch()
+class NodeSolver:
+    """One turn of a node. `fate` is STRENGTHENED until the node is closed or has become `pool`."""
 
-    def _branch(self) -> list[Node]:
-        run, depth = self.run, self.depth
-        if depth and run.cutoff > (1 + SEARCH_GAP) * self.generation.value:
-            search_short_routes(run, self.generation)
-        with run.stage("branching"):
-            children = self.brancher.branch(self.generation, run.cutoff, depth, run.threads)
-        if not children and converge(run, self.generation):
-            close_by_ddd(run, self.generation)
-        return [
-            replace(self, generation=child, depth=depth + 1, strengthened_for=None)
-            for child in children
-        ]
+    def __init__(self, root: RootSolver, node: RouteNode, generation: ColumnGeneration) -> None:
+        self._root, self._node, self._generation = root, node, generation
+        self._context, self._bounds, self._heuristic = root.context, root.bounds, root.heuristic
+        self._parameters = root.context.parameters.hybrid
+        self.too_wide, self.fixed_at = node.too_wide, node.fixed_at
+        self.fate = NodeFate.STRENGTHENED
+        self.pool: RoutePool | None = None
+        self._cheap = False  # whether the heuristic costs little beside this round of pricing
 
-    def _strengthen(self, searches: Background | None) -> list[tree.Open] | None:
-        """Add cuts while they pay, trying for a leaf as the gap narrows. Returns as `_try_leaf`."""
-        run, generation, below = self.run, self.generation, self.depth > 0
-        limit = math.inf if run.settings.cut_rounds is None else run.settings.cut_rounds
-        patience, value = PATIENCE[below], -math.inf
-        for rounds in itertools.count():
+    @property
+    def is_open(self) -> bool:
+        return self.fate is NodeFate.STRENGTHENED
+
+    def strengthen(self, background: BackgroundSearch | None) -> None:
+        """Add cuts while they pay. As the gap narrows, fix arcs and try to enumerate."""
+        generation, is_root, rounds = (
+            self._generation,
+            not self._node.depth,
+            self._context.settings.cut_rounds,
+        )
+        limits = self._parameters.root_cuts if is_root else self._parameters.cuts
+        loop, value = CutLoop(limits, math.inf if rounds is None else rounds), -math.inf
+
+        def price_and_fix() -> float | None:
+            nonlocal value
             # Exact pricing now and then shows how dear the cuts have made it.
-            generation.solve(self._near_enough, exact=rounds > 0 and rounds % 2 == 0)
-            before, value = value, generation.master.solution.value
-            worth = generation.exact_work > SEARCH_WORK and run.failed_searches < MAX_FAILURES
-            if (rounds and worth) or rounds == (0 if below else 2):
-                search_near(run, generation)
-            if not below and rounds in (2, 4):
-                search_short_routes(run, generation)
-            leaf = self._try_leaf(value, last=False)
-            if not below:
-                note_root(run, generation, rounds)
-            if leaf is not None:
-                return leaf
-            share = (value - before) / max(1e-9, min(run.cutoff - before, 0.02 * abs(value)))
-            patience -= share < TAILING_OFF[below]
-            dear = generation.exact_work > MAX_PRICING_WORK * max(1, min(1, share) / 0.05) ** 2
-            if patience <= 0 or rounds >= limit or dear:
-                break
-            if not below and rounds:
-                wide = rounds == 3 and run.cutoff > (1 + 2 * SEARCH_GAP) * value
-                if searches is None:
-                    self._search(value, int(wide or worth))
-                elif (wide or worth or rounds == 1) and run.cutoff > (1 + SEARCH_GAP) * value:
-                    searches.start(tree.SEARCH_EFFORT)
-            if not add_cuts(run, generation, CUTS_PER_ROUND[below]):
-                break
-        leaf = self._try_leaf(value, last=True)
-        if not below:
-            note_root(run, generation, rounds)
-            if leaf is None:
-                if not (searches and searches.finish()):
-                    self._search(value, 1 + (rounds > 2))
-                leaf = self._try_leaf(value, last=True)
-        return leaf
+            generation.solve(self._near_enough, exact=loop.rounds > 0 and loop.rounds % 2 == 0)
+            value = generation.master.solution.value
+            self._search_near(loop.rounds)
+            self.fix_and_enumerate(value, last=False)
+            if is_root:
+                self._root.note(generation, loop.rounds)
+            return value if self.is_open else None
 
-    def _search(self, value: float, starts: int) -> None:
-        """Many short searches find better solutions than a few long ones."""
-        for _ in range(0, starts, self.run.threads):
-            if self.run.cutoff > (1 + SEARCH_GAP) * value:
-                self.run.search(tree.SEARCH_EFFORT, afresh=True)
+        def cut() -> bool:
+            # When exact pricing is dear, only a good round earns another.
+            if generation.exact_work > limits.max_work * max(1, min(1, loop.share) / 0.05) ** 2:
+                return False
+            if is_root and loop.rounds:
+                self._search_between_rounds(value, loop.rounds, background)
+            return generation.add_cuts(limits.cuts_per_round)
+
+        if not loop.run(price_and_fix, cut, lambda before: self._bounds.cutoff):
+            return
+        self.fix_and_enumerate(value, last=True)
+        if is_root:
+            self._root.note(generation, loop.rounds)
+            if self.is_open:
+                if not (background and background.finish()):
+                    self._search_afresh(value, 1 + (loop.rounds > 2))
+                self.fix_and_enumerate(value, last=True)
+
+    def fix_and_enumerate(self, value: float, *, last: bool) -> None:
+        """Prove the bound `value` and use it, if the gap has narrowed enough since the last time.
+
+        After the `last` round of cuts the bound is always proven, and the pool may be larger.
+        """
+        generation, parameters, bounds = self._generation, self._parameters, self._bounds
+        gap = bounds.cutoff - value
+        retry = parameters.retry_gap if last else parameters.early_retry_gap
+        enumerates = gap < retry * self.too_wide or (last and self._node.depth > 8)
+        fixes = gap < parameters.refixing_gap * min(self.fixed_at, self.too_wide)
+        due = bounds.has_cutoff and generation.pricer.fixing_is_due and (enumerates or fixes)
+        if not (last or due or gap < 0) or not self._price() or not (enumerates or fixes):
+            return
+        gap = bounds.cutoff - generation.value
+        with self._context.monitor.stage("leveraging"):
+            completions = generation.fix_if_cheap(bounds.cutoff)
+        if completions is not None:
+            self.fixed_at = gap
+            if enumerates:
+                self._enumerate(completions, 1 if last else parameters.early_pool)
+        if self.is_open:
+            if enumerates or completions is None:
+                self.too_wide = min(self.too_wide, gap if last else 1.3 * gap)
+            if last:
+                self._price()
+
+    def close_by_ddd(self) -> None:
+        """Solve a node with nothing left to branch on, whatever its size, as variant DFC does."""
+        context, generation, monitor = self._context, self._generation, self._context.monitor
+        if self._root.converge(generation):
+            assert generation.bound is not None
+            monitor.emit("left_node_to_ddd")
+            parameters, budget = context.parameters.fragments, context.budget
+            with monitor.stage("leveraging"):
+                completions = generation.pricer.completion_bounds(
+                    Fixing(generation.bound, self._bounds.cutoff)
+                )
+                fragments = enumerate_fragments(
+                    completions.graph, [completions], parameters, budget
+                )
+            with monitor.stage("cere"):
+                limit = context.paper.max_increase
+                fragments = absorb(
+                    fragments, [completions], fragments.nodes, limit, parameters, budget
+                )
+            with monitor.stage("network"):
+                NetworkSolver(context).solve(fragment_problem(generation, completions, fragments))
+        self.fate = NodeFate.CLOSED
+
+    def _price(self) -> bool:
+        """Prove the master's bound by exact pricing. Returns whether the node stays open."""
+        if not self._root.converge(self._generation, self._near_enough):
+            self.fate = NodeFate.CLOSED
+        return self.is_open
 
     def _near_enough(self) -> bool:
         """The last steps of column generation raise the bound too little to be worth taking."""
-        cutoff, generation = self.run.cutoff, self.generation
+        cutoff, generation = self._bounds.cutoff, self._generation
         value = generation.master.solution.value
-        near = value - generation.hope < NEAR * min(cutoff - value, 0.01 * abs(value))
-        return generation.value > cutoff or (near and not generation.master.uses_artificials)
+        if generation.value > cutoff:
+            return True
+        allowed = self._parameters.near_enough * min(cutoff - value, 0.01 * abs(value))
+        near = (
+            value - generation.lagrangian_estimate < allowed
+            and not generation.master.uses_artificials
+        )
+        if near:
+            self._context.monitor.emit("stopped_pricing_early", bound=generation.value, value=value)
+        return near
 
-    def _try_leaf(self, value: float, *, last: bool) -> list[tree.Open] | None:
-        """Prove the bound `value` and use it, if the gap has narrowed enough since the last time.
-
-        Returns what takes this node's place, which is nothing if it is closed; or None if it stays.
+    def _enumerate(self, completions: CompletionBounds, share: float) -> None:
+        """A network with nodes left has a bound well below the route formulation's, so branching
+        once more is cheaper than solving it. Only a pool of whole routes will do.
         """
-        run, generation = self.run, self.generation
-        gap = run.cutoff - value
-        tries = gap < (0.85 if last else 0.6) * self.too_wide or (last and self.depth > 8)
-        fixes = gap < 0.85 * min(self.fixed_at, self.too_wide)
-        due = run.has_solution and generation.labeller.lens_is_due
-        if not last and gap >= 0 and not (due and (tries or fixes)):
-            return None
-        if not converge(run, generation, self._near_enough):
-            return []
-        if not tries and not fixes:
-            return None
-        gap = run.cutoff - generation.value
-        with run.stage("leveraging"):
-            lens = generation.fix_arcs(run.cutoff)
-        if lens is not None:
-            self.fixed_at = gap
-            size = int(leaf_size(self.depth) * (1 if last else EARLY_LEAF))
-            if tries and (pool := pool_of(run, generation, lens, size)):
-                # Only these borders were counted when fragments were compared.
-                assert generation.bound is not None
-                return [pool.top(max(self.bound, generation.value), generation.bound.duals.borders)]
-        if tries or lens is None:
-            self.too_wide = min(self.too_wide, gap if last else 1.3 * gap)
-        return [] if last and not converge(run, generation, self._near_enough) else None
+        context, parameters, depth = self._context, self._parameters, self._node.depth
+        # Deep in the tree, where branching achieves little, pools may be larger.
+        size = int(
+            share
+            * int(
+                parameters.pool_size * (depth >= parameters.pool_depth) + 2.0 ** min(depth - 1, 16)
+            )
+        )
+        if len(completions.backward) > context.parameters.pool.labels_per_route * size:
+            return
+        at_root = not context.monitor.statistics["branch_nodes"]
+        if (
+            routes := enumerate_routes(self._generation, completions, size, noted=at_root)
+        ) is not None:
+            self.fate, self.pool = (
+                NodeFate.ENUMERATED,
+                RoutePool.of(self._generation, completions, routes),
+            )
+            context.monitor.emit("enumerated_pool", pool=self.pool)
+
+    def _search_near(self, rounds: int) -> None:
+        is_root, parameters = not self._node.depth, self._heuristic.parameters
+        dear = self._generation.exact_work > parameters.very_dear_work
+        self._cheap = dear and self._heuristic.failures < parameters.max_failures
+        if (rounds and self._cheap) or rounds == (2 if is_root else 0):
+            self._heuristic.search_near(self._generation)
+        if is_root and rounds in (2, 4):
+            self._heuristic.search_short_routes(self._generation)
+
+    def _search_between_rounds(
+        self, value: float, rounds: int, background: BackgroundSearch | None
+    ) -> None:
+        heuristic, gap = self._heuristic, self._heuristic.parameters.tree_gap
+        wanted = self._cheap or (rounds == 3 and heuristic.gap_exceeds(2 * gap, value))
+        if background is None:
+            self._search_afresh(value, int(wanted))
+        elif (wanted or rounds == 1) and heuristic.gap_exceeds(gap, value):
+            background.start(heuristic.parameters.fresh_effort)
+
+    def _search_afresh(self, value: float, starts: int) -> None:
+        """Many short searches find better solutions than a few long ones."""
+        for _ in range(0, starts, self._context.threads):
+            if self._heuristic.gap_exceeds(self._heuristic.parameters.tree_gap, value):
+                self._heuristic.search_afresh()

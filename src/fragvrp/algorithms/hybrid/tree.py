@@ -1,85 +1,147 @@
-"""The order in which `hybrid` takes its open nodes, on one thread or several."""
+"""The variant `hybrid`: branch in the route formulation, and close each leaf with fragments.
+
+Every choice rests on counts of work, never on the clock, so a run on one thread repeats exactly.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
-from functools import partial
-from typing import Protocol
+from collections.abc import Callable
+from contextlib import nullcontext
+from dataclasses import replace
+from weakref import WeakKeyDictionary
 
-from fragvrp.pool.pool import PoolNode
-from fragvrp.state.run import Run
+from fragvrp.algorithms.hybrid.node import NodeSolver, RouteNode
+from fragvrp.algorithms.root import RootSolver
+from fragvrp.errors import TooLarge
+from fragvrp.heuristics.background import background_search
+from fragvrp.master.branching import MasterBranching
+from fragvrp.master.generation import ColumnGeneration
+from fragvrp.pool.search import PoolNode, PoolSolver
+from fragvrp.pricing.pricer import Pricer
+from fragvrp.tree.search import NodeFate, NodeOutcome, TreeSearch
+from fragvrp.tree.strong_branching import StrongBrancher
 
-POOL_BYTES = 2**30
-SEARCH_EFFORT = 10
-FIRST_PAUSE = 2  # nodes between two turns of the heuristic; it grows while they find nothing
-
-
-class Open(Protocol):
-    @property
-    def bound(self) -> float: ...
-
-    @property
-    def priority(self) -> float:
-        """A guess at the bound that the node will have."""
-        ...
-
-    def process(self) -> Sequence[Open]:
-        """Close the node, or return its children."""
-        ...
+HybridNode = RouteNode | PoolNode
 
 
-def search(run: Run, root: Open) -> None:
-    """Best bound first; but depth first while the open nodes of pools hold much memory."""
-    waiting = list(root.process())
-    busy: dict[Future[Sequence[Open]], float] = {}
-    done = next_search = pause = float(FIRST_PAUSE)
-    searched_with, lowest = run.cutoff, root.bound
+def solve_hybrid(root: RootSolver) -> None:
+    """Search one tree for each fleet in turn, until one has a solution."""
+    context, bounds, monitor = root.context, root.bounds, root.context.monitor
+    try:
+        graph = context.state_graph()
+        with monitor.stage("column_generation"):
+            fleet_bound = root.bound_fleet(root.pricer(graph))
+        monitor.note(fleet_bound=bounds.fleet.least, closed_at_root=True, branch_nodes=0)
+        while not bounds.finished:
+            heavy = graph.for_fleet(bounds.fleet.most, context.parameters.labelling.load_levels)
+            if heavy is not graph:
+                monitor.emit("barred_light_routes")
+            with monitor.stage("column_generation"):
+                generation = root.first_bound(whole := root.pricer(heavy), fleet_bound)
+            if generation is not None:
+                HybridTree(root, whole).search(generation)
+            bounds.exhaust_fleet()
+    except TooLarge:  # no proof is in reach, but a better solution may be
+        root.heuristic.search(root.heuristic.parameters.last_effort)
+        raise
 
-    def take() -> tuple[Callable[[], Sequence[Open]], float]:
-        nonlocal done, next_search, pause, searched_with
-        if done >= next_search:
-            pause = FIRST_PAUSE if run.cutoff < searched_with else 1.4 * pause
-            next_search, searched_with = done + (pause if run.has_solution else 1), run.cutoff
-            return partial(_search_afresh, run), run.cutoff
-        sizes = {i: node.lp.bytes for i, node in enumerate(waiting) if isinstance(node, PoolNode)}
-        if sum(sizes.values()) > min(POOL_BYTES, run.budget.memory / 4):
-            node = waiting.pop(max(sizes))
-        else:
-            node = waiting.pop(
-                min(reversed(range(len(waiting))), key=lambda i: waiting[i].priority)
+
+class HybridTree:
+    """The tree for one fleet. It keeps each open node's solver warm, but can build it afresh."""
+
+    def __init__(self, root: RootSolver, whole: Pricer) -> None:
+        self._root, self._whole, self._fleet = root, whole, root.bounds.fleet
+        self._context, self._bounds, self._monitor = root.context, root.bounds, root.context.monitor
+        self._warm: WeakKeyDictionary[RouteNode, ColumnGeneration] = WeakKeyDictionary()
+        self._brancher = StrongBrancher(root.context, root.context.parameters.hybrid.branching)
+        self._pools = PoolSolver(root.context)
+        self._pause = root.context.parameters.tree.first_pause
+        self._until_search, self._searched_with = 0.0, root.bounds.cutoff
+
+    def search(self, generation: ColumnGeneration) -> None:
+        bound = generation.value
+        node = RouteNode(
+            generation.subproblem(), bound, max(bound, generation.master.solution.value)
+        )
+        self._warm[node] = generation
+        TreeSearch(self._context, self._process, self._memory, self._interlude).prove(node)
+
+    def _process(self, node: HybridNode) -> NodeOutcome[HybridNode]:
+        if isinstance(node, PoolNode):
+            with self._monitor.stage("network"):
+                return self._pools.process(node)
+        with self._monitor.stage("column_generation"):
+            outcome = self._process_routes(node)
+        if outcome.fate is not NodeFate.CLOSED:
+            self._monitor.note(closed_at_root=False)
+            self._context.stop_if_after("root")
+        if outcome.fate is NodeFate.ENUMERATED:
+            self._context.stop_if_after("network")
+        if not node.depth and node.strengthened_for is None:
+            self._searched_with = self._bounds.cutoff
+        return outcome
+
+    def _process_routes(self, node: RouteNode) -> NodeOutcome[HybridNode]:
+        generation = self._warm.pop(node, None)
+        if generation is None:
+            self._monitor.emit("rebuilt_node", node=node)
+            generation = ColumnGeneration.of(
+                self._context, self._whole, self._fleet, node.subproblem
             )
-        done += 0.1 if isinstance(node, PoolNode) else 0.5
-        return partial(_process, run, node), node.bound
+        solver = NodeSolver(self._root, node, generation)
+        if first_turn := node.strengthened_for is None:
+            self._monitor.count("branch_nodes", min(1, node.depth))
+            with nullcontext() if node.depth else background_search(self._root.heuristic) as beside:
+                solver.strengthen(beside)
+        elif node.strengthened_for != self._bounds.cutoff:
+            solver.fix_and_enumerate(generation.master.solution.value, last=True)
+        bound = max(node.bound, generation.value)
+        if not solver.is_open:
+            return NodeOutcome(
+                solver.fate, [PoolNode.top(solver.pool, bound)] if solver.pool else []
+            )
+        node = replace(
+            node, bound=bound, priority=bound, too_wide=solver.too_wide, fixed_at=solver.fixed_at
+        )
+        if first_turn:
+            waiting = replace(node, strengthened_for=self._bounds.cutoff)
+            return NodeOutcome(NodeFate.STRENGTHENED, [self._open(waiting, generation)])
+        if children := self._branch(node, generation):
+            return NodeOutcome(NodeFate.BRANCHED, children)
+        solver.close_by_ddd()
+        return NodeOutcome(NodeFate.CLOSED)
 
-    with ThreadPoolExecutor(run.settings.threads) as pool:
-        try:
-            while (waiting := [node for node in waiting if node.bound <= run.cutoff]) or busy:
-                bound = min([*busy.values(), *(node.bound for node in waiting)])
-                run.raise_bound(bound)
-                if bound > lowest + 0.05 * min(run.cutoff - lowest, 0.01 * lowest):
-                    lowest = bound
-                    run.say(f"tree: {len(waiting)} open, from {bound / run.ledger.scale:.10g}")
-                while waiting and len(busy) < run.settings.threads:
-                    work, bound = take()
-                    busy[pool.submit(work)] = bound
-                for future in wait(busy, return_when=FIRST_COMPLETED).done:
-                    waiting += future.result()
-                    del busy[future]
-        except Exception as error:
-            run.budget.stop(str(error) or "memory limit")  # calls the other threads back
-            raise
+    def _branch(self, node: RouteNode, generation: ColumnGeneration) -> list[RouteNode]:
+        heuristic = self._root.heuristic
+        if node.depth and heuristic.gap_exceeds(heuristic.parameters.tree_gap, generation.value):
+            heuristic.search_short_routes(generation)
+        with self._monitor.stage("branching"):
+            branches = self._brancher.branch(MasterBranching(generation), node.depth)
+        if branches:
+            self._monitor.emit("branched", decision=branches[0][0])
+        below = replace(node, depth=node.depth + 1, strengthened_for=None)
+        return [
+            self._open(replace(below, priority=max(node.bound, child.master.solution.value)), child)
+            for _, child in branches
+        ]
 
+    def _open(self, node: RouteNode, generation: ColumnGeneration) -> RouteNode:
+        node = replace(node, subproblem=generation.subproblem())
+        if self._context.parameters.tree.keep_warm:
+            self._warm[node] = generation
+        return node
 
-def _process(run: Run, node: Open) -> Sequence[Open]:
-    with (
-        run.budget.task(),
-        run.stage("network" if isinstance(node, PoolNode) else "column_generation"),
-    ):
-        return node.process()
+    def _memory(self, node: HybridNode) -> int:
+        return self._pools.memory(node) if isinstance(node, PoolNode) else 0
 
-
-def _search_afresh(run: Run) -> Sequence[Open]:
-    with run.budget.task():
-        run.search(SEARCH_EFFORT, afresh=True)
-    return []
+    def _interlude(self, node: HybridNode) -> Callable[[], None] | None:
+        """A turn of the heuristic every few nodes, and ever less often while it finds nothing."""
+        bounds, parameters = self._bounds, self._context.parameters.tree
+        if self._until_search > 0:
+            self._until_search -= 0.1 if isinstance(node, PoolNode) else 0.5
+            return None
+        improved = bounds.cutoff < self._searched_with
+        self._pause = parameters.first_pause if improved else parameters.pause_growth * self._pause
+        self._until_search = max(self._pause, 0.1) if bounds.has_solution else 1
+        self._searched_with = bounds.cutoff
+        return self._root.heuristic.search_afresh

@@ -7,137 +7,121 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from fragvrp.algorithms.root import Root
 from fragvrp.errors import TooLarge
 from fragvrp.fragments.cere import absorb
 from fragvrp.fragments.fragments import Fragments
 from fragvrp.fragments.leveraging import enumerate_fragments, start_ranges
-from fragvrp.master.cuts import Cuts
-from fragvrp.master.duals import Lens
-from fragvrp.master.master import VEHICLE
-from fragvrp.master.pricing import Labeller
 from fragvrp.model.arrays import Ints
-from fragvrp.network.formulation import FragmentProblem, Searched
+from fragvrp.model.cuts import Cuts
+from fragvrp.model.graph import StateGraph
+from fragvrp.network.formulation import FragmentProblem
 from fragvrp.network.grid import Grid
-from fragvrp.network.network import Network
-from fragvrp.state.run import Run
+from fragvrp.pricing.completion_bounds import CompletionBounds
+from fragvrp.pricing.duals import Bound, Fixing
+from fragvrp.pricing.graph_pricer import GraphPricer
+from fragvrp.state.context import Context
 
 
 @dataclass(frozen=True)
 class Phase:
-    root: Root
-    guess: float  # infinite without FL
+    graph: StateGraph  # it lacks only arcs that no solution within the cutoff can use
+    bound: Bound | None = None  # the root's; None in the variants without column generation
+    guess: float = math.inf
+    fleet_bound: Bound | None = None
+    fleet_fixing: Fixing | None = None  # if FL also uses the gap in vehicles
     fragments: Fragments | None = None
-    _lenses: list[Lens] = field(default_factory=list, repr=False)  # remade if need be, not stored
+    # Made on demand, and left out of stage files.
+    _completions: list[CompletionBounds] = field(default_factory=list, repr=False)
 
-    def lenses(self, run: Run) -> list[Lens]:
-        """FL by the gap in cost and, if the fleet is tight or unattained, by that in vehicles."""
-        root = self.root
-        if root.bound is not None and not self._lenses:
-            labeller = Labeller(run.budget, run.root_threads)
-            with run.stage("leveraging"):
-                self._lenses.append(labeller.lens(root.graph, root.bound, self.guess))
-                if root.fleet_bound and root.leverages_fleet(run):
-                    vehicles = run.fleet.most * VEHICLE
-                    self._lenses.append(labeller.lens(root.graph, root.fleet_bound, vehicles))
-        return self._lenses
-
-
-def first_phase(run: Run, root: Root) -> Phase:
-    if root.bound is None:
-        return Phase(root, math.inf)
-    parameters, scale, best = run.parameters, run.ledger.scale, run.ledger.best
-    psi = parameters.psi if run.has_solution else parameters.psi_fewer_vehicles
-    guess = root.bound.value / scale + psi
-    run.note(first_guess=min(guess, best.cost) if best and run.has_solution else guess)
-    return Phase(root, min(guess * scale, run.cutoff))
-
-
-def enumerate_phase(run: Run, phase: Phase) -> Phase:
-    lenses = phase.lenses(run)
-    try:
-        with run.stage("leveraging"):
-            fragments = enumerate_fragments(
-                phase.root.graph, lenses, run.budget, drop_dominated=not run.settings.follows_paper
+    def completions(self, context: Context) -> list[CompletionBounds]:
+        """For FL by the gap in cost and then, if it is used, by the gap in vehicles."""
+        if self.bound is not None and not self._completions:
+            pricer = GraphPricer.of(
+                self.graph, context.parameters, context.budget, context.max_threads
             )
-    except TooLarge as error:
-        if lenses:
-            raise
-        raise TooLarge(
-            f"variant {run.settings.variant} cannot serve this instance: without FL it has too "
-            "many fragments to list; choose a variant with F, or hybrid"
-        ) from error
-    size, nodes = len(fragments), len(fragments.nodes)
-    run.note(fragments_enumerated=size, nodes_enumerated=nodes, fragments=size, nodes=nodes)
-    run.say(f"enumeration: {size:,} fragments, {nodes:,} nodes")
-    return replace(phase, fragments=fragments)
+            fixings = filter(None, (Fixing(self.bound, self.guess), self.fleet_fixing))
+            with context.monitor.stage("leveraging"):
+                self._completions.extend([pricer.completion_bounds(fixing) for fixing in fixings])
+        return self._completions
 
+    def with_guess(self, guess: float) -> Phase:
+        return replace(self, guess=guess, fragments=None, _completions=[])
 
-def absorb_phase(run: Run, phase: Phase, max_increase: float, staying: Ints | None = None) -> Phase:
-    assert phase.fragments is not None
-    nodes = phase.fragments.nodes
-    candidates = nodes if staying is None else np.setdiff1d(nodes, staying)
-    with run.stage("cere"):
-        fragments = absorb(
-            phase.fragments,
-            phase.lenses(run),
-            candidates,
-            max_increase,
-            run.budget,
-            drop_dominated=not run.settings.follows_paper,
+    def enumerated(self, context: Context) -> Phase:
+        """Step 3."""
+        completions, monitor = self.completions(context), context.monitor
+        try:
+            with monitor.stage("leveraging"):
+                fragments = enumerate_fragments(
+                    self.graph, completions, context.parameters.fragments, context.budget
+                )
+        except TooLarge as error:
+            if completions:
+                raise
+            raise TooLarge(
+                f"variant {context.settings.variant} cannot serve this instance: without FL it has "
+                "too many fragments to list; choose a variant with F, or hybrid"
+            ) from error
+        size, nodes = len(fragments), len(fragments.nodes)
+        monitor.note(fragments_enumerated=size, nodes_enumerated=nodes, fragments=size, nodes=nodes)
+        monitor.say(f"enumeration: {size:,} fragments, {nodes:,} nodes")
+        return replace(self, fragments=fragments)
+
+    def absorbed(self, context: Context, max_increase: float, staying: Ints | None = None) -> Phase:
+        """Step 4, on all nodes but those `staying`."""
+        assert self.fragments is not None
+        nodes, monitor = self.fragments.nodes, context.monitor
+        candidates = nodes if staying is None else np.setdiff1d(nodes, staying)
+        with monitor.stage("cere"):
+            fragments = absorb(
+                self.fragments,
+                self.completions(context),
+                candidates,
+                max_increase,
+                context.parameters.fragments,
+                context.budget,
+            )
+        left = len(fragments.nodes)
+        share = 1 - left / len(nodes) if len(nodes) else 1.0
+        monitor.note(fragments=len(fragments), nodes=left, absorbed_share=share)
+        monitor.say(f"CERE: {len(fragments):,} fragments, {left:,} nodes")
+        return replace(self, fragments=fragments)
+
+    def formulated(self, context: Context, grid: Grid | None = None) -> FragmentProblem:
+        """Steps 5 and 6. The resourced nodes that an earlier phase added to its `grid` are kept."""
+        assert self.fragments is not None
+        graph, fragments, bound = self.graph, self.fragments, self.bound
+        with context.monitor.stage("leveraging"):
+            completions = self.completions(context)[0] if bound and len(fragments.nodes) else None
+            starts = start_ranges(graph, fragments, completions, context.budget)
+        step = (
+            math.inf
+            if context.settings.uses_ddd
+            else context.paper.time_step * graph.ticks_per_time
         )
-    left = len(fragments.nodes)
-    share = 1 - left / len(nodes) if len(nodes) else 1.0
-    run.note(fragments=len(fragments), nodes=left, absorbed_share=share)
-    run.say(f"CERE: {len(fragments):,} fragments, {left:,} nodes")
-    return replace(phase, fragments=fragments)
+        grid = grid or Grid(graph, (step, graph.load_step), context.parameters.network.max_steps)
+        cuts = bound.duals.cuts if bound else Cuts.none()
+        return FragmentProblem(
+            graph, context.bounds.fleet, fragments, starts, grid, cuts
+        ).startable()
 
+    def without_dominated(self, context: Context, problem: FragmentProblem) -> FragmentProblem:
+        """A network may keep dominated fragments, to be counted. The MIP does without them."""
+        parameters = context.parameters.fragments
+        if parameters.drop_dominated or self.bound is None:
+            return problem
+        parameters, no_nodes = replace(parameters, drop_dominated=True), np.zeros(0, np.int32)
+        kept = absorb(
+            problem.fragments, self.completions(context), no_nodes, 0, parameters, context.budget
+        )
+        return problem.keep(np.flatnonzero(problem.fragments.places_in(kept) >= 0))
 
-def formulate_phase(run: Run, phase: Phase, grid: Grid | None) -> FragmentProblem:
-    """Steps 5 and 6. The resourced nodes that an earlier phase added to its `grid` are kept."""
-    assert phase.fragments is not None
-    graph, fragments, bound = phase.root.graph, phase.fragments, phase.root.bound
-    with run.stage("leveraging"):
-        lens = phase.lenses(run)[0] if bound and len(fragments.nodes) else None
-        starts = start_ranges(graph, fragments, lens, run.budget)
-    step = math.inf if run.settings.uses_ddd else run.parameters.time_step * graph.ticks_per_time
-    grid = grid or Grid(graph, (step, graph.load_step))
-    cuts = bound.duals.cuts if bound else Cuts.none()
-    problem = FragmentProblem(graph, run.fleet, fragments, starts, grid, cuts)
-    return problem.keep(np.flatnonzero(starts.first_time <= starts.last_time))
-
-
-def without_dominated(run: Run, phase: Phase, problem: FragmentProblem) -> FragmentProblem:
-    """The protocol `paper` keeps dominated fragments in its network. The MIP does without them."""
-    if not run.settings.follows_paper or phase.root.bound is None:
-        return problem
-    kept = absorb(problem.fragments, phase.lenses(run), np.zeros(0, np.int32), 0, run.budget)
-    return problem.keep(np.flatnonzero(problem.fragments.places_in(kept) >= 0))
-
-
-def within_cutoff(run: Run, phase: Phase, problem: FragmentProblem) -> FragmentProblem:
-    """Fix by the root's reduced costs, once there is a solution below the phase's guess."""
-    if phase.root.bound is None or run.cutoff >= phase.guess or not len(problem.fragments):
-        return problem
-    lens = phase.lenses(run)[0]
-    lens = replace(lens, gap=lens.gap - (phase.guess - run.cutoff))
-    starts = problem.starts.within(start_ranges(problem.graph, problem.fragments, lens, run.budget))
-    rows = np.flatnonzero(
-        (starts.first_time <= starts.last_time) & (starts.least_load <= starts.most_load)
-    )
-    return problem.keep(rows, starts.take(rows))
-
-
-def after_search(problem: FragmentProblem, earlier: FragmentProblem | None) -> FragmentProblem:
-    """Add Step 6's branching constraint: use some copy that the `earlier` phase lacked."""
-    if earlier is None or not len(earlier.fragments):
-        return problem
-    places = problem.fragments.places_in(earlier.fragments)
-    return replace(problem, searched=Searched(places >= 0, earlier.starts.take(places)))
-
-
-def note_network(run: Run, problem: FragmentProblem) -> None:
-    """The size of a phase's network on its grid as it now stands, before RFN's own fixing."""
-    network = Network.build(problem.fragments, problem.starts, problem.grid)
-    copies = network.copies if run.settings.follows_paper else len(network)
-    run.note(resourced_fragments=copies, resourced_nodes=network.resourced_nodes)
+    def within_cutoff(self, context: Context, problem: FragmentProblem) -> FragmentProblem:
+        """Fix by the root's reduced costs, once there is a solution below the guess."""
+        saving = self.guess - context.bounds.cutoff
+        if self.bound is None or saving <= 0 or not len(problem.fragments):
+            return problem
+        completions = self.completions(context)[0]
+        completions = replace(completions, gap=completions.gap - saving)
+        starts = start_ranges(problem.graph, problem.fragments, completions, context.budget)
+        return replace(problem, starts=problem.starts.within(starts)).startable()

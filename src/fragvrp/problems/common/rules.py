@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
 from importlib import import_module
 from typing import Any
 
@@ -23,10 +23,12 @@ MAX_ARCS = 30_000_000
 class Rules:
     state_graph: Callable[[Any, Budget], StateGraph]
     search: Callable[..., list[Route] | None]  # see problems.search
-    search_effort: int  # iterations for each request in the first, quick search
     least_vehicles: Callable[[Any], int]  # a bound that takes no time
-    memory_by_edge: bool  # whether rank-1 cuts remember edges, which suits long routes, or vertices
-    parameters: Parameters
+    parameters: Parameters  # those that the paper names
+    # The engine's parameters that suit an instance, by dotted name, and what the protocol `paper`
+    # changes besides.
+    tuning: Callable[[Any], Mapping[str, Any]] = lambda instance: {}
+    paper_tuning: Mapping[str, Any] = field(default_factory=dict)
 
 
 def rules_of(instance: Instance) -> Rules:

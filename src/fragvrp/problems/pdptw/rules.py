@@ -69,9 +69,7 @@ def state_graph(instance: PDPTW, budget: Budget) -> StateGraph:
 RULES = Rules(
     state_graph=state_graph,
     search=search,
-    search_effort=200,
     least_vehicles=lambda instance: 1,
-    memory_by_edge=False,
     parameters=Parameters(
         psi=20.0,
         psi_fewer_vehicles=30.0,

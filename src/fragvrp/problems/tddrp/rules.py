@@ -105,6 +105,7 @@ def state_graph(instance: TDDRP, budget: Budget) -> StateGraph:
         to_join=np.concatenate([np.full(size, -math.inf), shortest.ravel()]),
         served=Ragged.from_lengths(at_customer.astype(np.int64), stop[at_customer] - 1),
         arcs=with_vehicle_cost(arcs, instance),
+        ticks_per_load=scale.per_unit,
         ids=np.arange(len(arcs)),
         demand=sum(map(int, weight[1:-1])),
     )
@@ -130,12 +131,22 @@ def _truck_edges(
     return origin[edges], target[edges], np.repeat(np.arange(size), [len(c) for c in chosen])
 
 
+# Flights make the graph very large. Completion bounds then prune most of it, and take most of the
+# time: so they go without ng-neighbourhoods, and no second pricing at other duals or loads pays.
+WITH_FLIGHTS = {
+    "labelling.completion_bounds": True,
+    "labelling.bounds_without_ng": True,
+    "labelling.load_bounds": True,
+    "ng.first_size": 0,
+    "generation.overloads": 0,
+    "generation.warm_start_arcs": 20_000,
+    "stabilisation.smoothing_after": math.inf,
+}
+
 RULES = Rules(
     state_graph=state_graph,
     search=search,
-    search_effort=200,
     least_vehicles=lambda instance: vehicles_to_carry(instance.weight, instance.truck_capacity),
-    memory_by_edge=False,
     parameters=Parameters(
         psi=0.5,
         psi_fewer_vehicles=0.5,
@@ -145,4 +156,6 @@ RULES = Rules(
         max_increase_second=math.inf,
         time_step=500.0,  # the PDPTW's five minutes
     ),
+    tuning=lambda instance: WITH_FLIGHTS if instance.drone_ok[1:-1].any() else {},
+    paper_tuning={"ng.first_size": 0, "cuts.full_memory_for_singles": True},
 )

@@ -55,6 +55,7 @@ def state_graph(instance: VRPTW, budget: Budget) -> StateGraph:
         to_join=np.full(n + 2, -math.inf),
         served=Ragged.of([[], [], *([request] for request in range(n))]),
         arcs=with_vehicle_cost(arcs, instance),
+        ticks_per_load=scale.per_unit,
         ids=np.arange(len(arcs)),
     )
 
@@ -62,9 +63,7 @@ def state_graph(instance: VRPTW, budget: Budget) -> StateGraph:
 RULES = Rules(
     state_graph=state_graph,
     search=search,
-    search_effort=200,
     least_vehicles=lambda instance: vehicles_to_carry(instance.load, instance.capacity),
-    memory_by_edge=True,
     # The paper has none for this problem; these follow its PDPTW's.
     parameters=Parameters(
         psi=10.0,
@@ -75,4 +74,6 @@ RULES = Rules(
         max_increase_second=6000,
         time_step=5.0,
     ),
+    tuning=lambda instance: {"cuts.memory_by_edge": True},
+    paper_tuning={"ng.first_size": 0},
 )

@@ -10,10 +10,9 @@ from scipy.sparse import csr_array
 
 from fragvrp import _kernels
 from fragvrp.model.arrays import Floats, Ints, Ragged, Table
-from fragvrp.model.graph import StateGraph
+from fragvrp.model.columns import Columns
+from fragvrp.model.parameters import CutParameters
 from fragvrp.runtime.budget import Budget
-
-LEAST_VIOLATION = 0.02
 
 
 @dataclass(frozen=True)
@@ -45,35 +44,38 @@ class Cuts(Table):
         return b"".join(part.tobytes() for part in parts)
 
     def coefficients(
-        self, graph: StateGraph, paths: Ragged, budget: Budget, *, limited: bool
+        self, columns: Columns, requests: int, vertices: int, budget: Budget, *, limited: bool
     ) -> csr_array:
-        """One row for each path."""
-        found = _kernels.cut_coefficients(graph.kernel, self, paths, limited, budget)
+        """One row for each column. Unless `limited`, nothing is forgotten."""
+        found = _kernels.cut_coefficients(requests, vertices, self, columns.visits, limited, budget)
         return found.counts(len(self))
 
-    def remembering(self, graph: StateGraph, paths: Ragged, *, by_edge: bool) -> Cuts:
-        """The cuts, with just enough memory for these paths to keep their coefficients."""
-        return replace(self, memory=_kernels.cut_memories(graph.kernel, self, paths, by_edge))
+    def remembering(
+        self, columns: Columns, requests: int, vertices: int, parameters: CutParameters
+    ) -> Cuts:
+        """The cuts, with enough memory for these routes to keep their coefficients."""
+        by_edge = parameters.memory_by_edge
+        memory = _kernels.cut_memories(requests, vertices, self, columns.visits, by_edge)
+        if parameters.full_memory_for_singles:
+            singles = enumerate(self.members.lengths == 1)
+            memory = Ragged.of(
+                range(vertices) if single else memory[cut] for cut, single in singles
+            )
+        return replace(self, memory=memory)
 
 
 def separate(
-    graph: StateGraph,
-    paths: Ragged,
+    columns: Columns,
     values: Floats,
+    requests: int,
     sizes: Sequence[int],
     count: int,
+    parameters: CutParameters,
     budget: Budget,
 ) -> Cuts:
     """Up to `count` cuts that the columns violate, spread over the requests and without memory."""
-    per_request = max(3, 8 * count // graph.requests)
+    served, per_request = columns.served(requests), max(3, 8 * count // requests)
     members, numerators, denominators = _kernels.separate(
-        graph.requests,
-        graph.covers(paths),
-        values,
-        sizes,
-        LEAST_VIOLATION,
-        count,
-        per_request,
-        budget,
+        requests, served, values, sizes, parameters.least_violation, count, per_request, budget
     )
     return Cuts(members, numerators, denominators, Ragged.of([] for _ in denominators))

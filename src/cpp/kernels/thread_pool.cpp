@@ -1,4 +1,4 @@
-#include "team.hpp"
+#include "thread_pool.hpp"
 
 #include <cstdint>
 #include <exception>
@@ -6,20 +6,21 @@
 
 namespace fragvrp {
 
-Team::Team(int size) : shares_(size) {
+ThreadPool::ThreadPool(int size) : shares_(size) {
   helpers_.reserve(size - 1);
   try {
-    for (int worker = 1; worker < size; ++worker) helpers_.emplace_back(&Team::help, this, worker);
+    for (int worker = 1; worker < size; ++worker)
+      helpers_.emplace_back(&ThreadPool::help, this, worker);
   } catch (const std::exception&) {  // the others take the shares of threads that cannot start
   }
 }
 
-Team::~Team() {
+ThreadPool::~ThreadPool() {
   turn_ = -1;
   for (std::thread& helper : helpers_) helper.join();
 }
 
-void Team::each(int count, const Job& job) {
+void ThreadPool::each(int count, const Job& job) {
   if (helpers_.empty() || count == 1) {
     for (int index = 0; index < count; ++index) job(0, index);
     return;
@@ -39,7 +40,7 @@ void Team::each(int count, const Job& job) {
   if (error) std::rethrow_exception(error);
 }
 
-void Team::help(int worker) {
+void ThreadPool::help(int worker) {
   for (long long done = 0, turn; (turn = turn_) >= 0;) {
     if (turn % 2 == 0 || turn == done) {
       std::this_thread::yield();
@@ -52,7 +53,7 @@ void Team::help(int worker) {
   }
 }
 
-void Team::work(int worker) {
+void ThreadPool::work(int worker) {
   try {
     for (int offset = 0; offset < size(); ++offset) {
       Share& share = shares_[(worker + offset) % size()];

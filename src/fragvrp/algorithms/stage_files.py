@@ -5,42 +5,48 @@ from __future__ import annotations
 import json
 import zipfile
 import zlib
-from dataclasses import fields, is_dataclass
+from dataclasses import dataclass, fields, is_dataclass
 from typing import Any
 
 import numpy as np
 
 from fragvrp.algorithms.paper.phase import Phase
-from fragvrp.algorithms.root import Root
 from fragvrp.errors import InputError
 from fragvrp.fragments.fragments import Fragments
 from fragvrp.io.files import AnyPath, atomic_path
-from fragvrp.master.cuts import Cuts
-from fragvrp.master.duals import Bound, Duals
+from fragvrp.io.history import HistoryEntry
 from fragvrp.model.arrays import Ragged
+from fragvrp.model.cuts import Cuts
+from fragvrp.model.cutsets import Cutsets
 from fragvrp.model.graph import Arcs, StateGraph
 from fragvrp.model.route import Route
-from fragvrp.state.run import Ledger, Solution
+from fragvrp.pricing.duals import Bound, Duals, Fixing
+from fragvrp.runtime.monitor import Measurements
+from fragvrp.state.bounds import Incumbent, Knowledge
+from fragvrp.state.units import CostUnits
 
-FORMAT = 1
-_KINDS = (
-    Ragged,
-    Fragments,
-    Arcs,
-    StateGraph,
-    Cuts,
-    Bound,
-    Duals,
-    Phase,
-    Route,
-    Root,
-    Ledger,
-    Solution,
-)
-_BY_NAME = {kind.__name__: kind for kind in _KINDS}
+FORMAT = 2
 
 
-def save(path: AnyPath, identity: dict[str, Any], ledger: Ledger, phase: Phase | None) -> None:
+@dataclass(frozen=True)
+class Checkpoint:
+    known: Knowledge
+    measurements: Measurements
+    searches: int  # of the heuristic so far
+    phase: Phase | None
+
+
+# Only these are written, so that whatever is written can be read.
+_KINDS = {
+    kind.__name__: kind
+    for kind in (
+        *(Checkpoint, Knowledge, Incumbent, Route, CostUnits, HistoryEntry, Measurements, Phase),
+        *(StateGraph, Arcs, Ragged, Fragments, Bound, Fixing, Duals, Cuts, Cutsets),
+    )
+}
+
+
+def save(path: AnyPath, identity: dict[str, Any], checkpoint: Checkpoint) -> None:
     arrays: dict[str, Any] = {}
 
     def encode(value: Any) -> Any:
@@ -48,6 +54,7 @@ def save(path: AnyPath, identity: dict[str, Any], ledger: Ledger, phase: Phase |
             arrays[name := f"array{len(arrays)}"] = value
             return {"@": "array", "name": name}
         if is_dataclass(value):
+            assert type(value) in _KINDS.values(), type(value)
             names = [field.name for field in fields(value) if not field.name.startswith("_")]
             return {"@": type(value).__name__} | {n: encode(getattr(value, n)) for n in names}
         if isinstance(value, dict):
@@ -56,14 +63,12 @@ def save(path: AnyPath, identity: dict[str, Any], ledger: Ledger, phase: Phase |
             return [encode(item) for item in value]
         return value.item() if isinstance(value, np.generic) else value
 
-    text = json.dumps(
-        encode({"format": FORMAT, "identity": identity, "ledger": ledger, "phase": phase})
-    )
+    text = json.dumps(encode({"format": FORMAT, "identity": identity, "checkpoint": checkpoint}))
     with atomic_path(path) as draft, draft.open("wb") as file:
         np.savez(file, text=np.frombuffer(text.encode(), np.uint8), **arrays)
 
 
-def load(path: AnyPath) -> tuple[dict[str, Any], Ledger, Phase | None]:
+def load(path: AnyPath) -> tuple[dict[str, Any], Checkpoint]:
     """The archive's checksums reveal any damage."""
     try:
         with open(path, "rb") as file, np.load(file, allow_pickle=False) as archive:
@@ -79,12 +84,12 @@ def load(path: AnyPath) -> tuple[dict[str, Any], Ledger, Phase | None]:
                 items = {key: decode(item) for key, item in value.items() if key != "@"}
                 if value.get("@") == "array":
                     return archive[value["name"]]
-                return _BY_NAME[value["@"]](**items) if "@" in value else items
+                return _KINDS[value["@"]](**items) if "@" in value else items
 
             content = json.loads(archive["text"].tobytes())
             if content["format"] != FORMAT:
                 raise ValueError(f"it has format {content['format']}, not {FORMAT}")
-            return content["identity"], decode(content["ledger"]), decode(content["phase"])
+            return content["identity"], decode(content["checkpoint"])
     except (
         *(OSError, EOFError, ValueError, KeyError, TypeError, RuntimeError),
         *(zipfile.BadZipFile, zlib.error),

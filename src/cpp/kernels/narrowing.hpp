@@ -1,4 +1,4 @@
-// The resource extension function of a fragment, in its simplest form.
+// Bringing a fragment's resource extension function into its simplest form.
 #pragma once
 
 #include "fragments.hpp"
@@ -10,7 +10,7 @@ namespace fragvrp {
 inline bool narrow(const Graph& graph, Fragment& fragment) {
   const Resources& before = graph.least[kForward][fragment.start];
   const Resources& after = graph.least[kBackward][fragment.end];
-  fragment.ready = std::max(fragment.ready, before.time + fragment.duration);
+  fragment.ready = end_time(before.time, fragment.duration, fragment.ready);
   fragment.latest = std::min(fragment.latest, -after.time - fragment.duration);
   if (fragment.latest < before.time || fragment.ready > -after.time ||
       before.load + fragment.load + after.load > 0)

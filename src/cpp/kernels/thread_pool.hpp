@@ -11,12 +11,12 @@ namespace fragvrp {
 
 // A pass of labelling is thousands of loops of some microseconds, too short to wake a sleeping
 // thread for. So the helpers poll, and no loop waits for a helper that has not joined it.
-class Team {
+class ThreadPool {
  public:
   using Job = std::function<void(int worker, int index)>;
 
-  explicit Team(int size);
-  ~Team();
+  explicit ThreadPool(int size);
+  ~ThreadPool();
   int size() const { return shares_.size(); }
 
   // Calls the job on each index below `count`, and passes on an exception from any call. A worker

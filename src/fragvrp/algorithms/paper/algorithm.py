@@ -1,0 +1,167 @@
+"""The paper's seven steps (Section 3.6), as four stages that hand a `Phase` on.
+
+A stage returns None once the run has its answer.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+from functools import partial
+
+from fragvrp.algorithms.paper.phase import Phase
+from fragvrp.algorithms.paper.published_root import PublishedRoot
+from fragvrp.algorithms.paper.tuned_root import TunedRoot
+from fragvrp.errors import Stopped
+from fragvrp.heuristics.scheduler import HeuristicScheduler
+from fragvrp.model.fleet import VEHICLE
+from fragvrp.model.graph import StateGraph
+from fragvrp.network.formulation import FragmentProblem
+from fragvrp.network.solve import NetworkSolver, PrimalAids
+from fragvrp.pricing.duals import Bound, Fixing
+from fragvrp.runtime.monitor import NETWORK_SIZES
+from fragvrp.state.context import Context
+
+
+class PaperAlgorithm:
+    def __init__(self, context: Context, heuristic: HeuristicScheduler) -> None:
+        self._context, self._heuristic = context, heuristic
+        self._bounds, self._monitor, self._settings = (
+            context.bounds,
+            context.monitor,
+            context.settings,
+        )
+        self._root = (PublishedRoot if context.settings.follows_paper else TunedRoot)(
+            context, heuristic
+        )
+
+    def solve_root(self) -> Phase | None:
+        """Steps 1 and 2."""
+        self._root.first_solution()
+        if self._bounds.finished:
+            return None
+        graph = self._context.state_graph()
+        if not self._settings.uses_leveraging:
+            self._heuristic.search(self._heuristic.parameters.fresh_effort)
+            return Phase(graph)
+        with self._monitor.stage("column_generation"):
+            fleet_bound = self._root.bound_fleet(self._root.pricer(graph))
+        self._monitor.note(fleet_bound=self._bounds.fleet.least)
+        phase = self._first_phase(graph, fleet_bound)
+        self._monitor.note(closed_at_root=phase is None)
+        return phase
+
+    def _first_phase(self, graph: StateGraph, fleet_bound: Bound | None) -> Phase | None:
+        """Step 2, for the least number of vehicles that it cannot rule out."""
+        root, bounds = self._root, self._bounds
+        while not bounds.finished:
+            with self._monitor.stage("column_generation"):
+                solved = root.bound_cost(root.pricer(graph), fleet_bound)
+            if solved is not None:
+                (generation, guess), fixing = solved, None
+                if fleet_bound and (root.is_tight(fleet_bound) or not root.fleet_is_attained()):
+                    fixing = Fixing(fleet_bound, bounds.fleet.most * VEHICLE)
+                return Phase(
+                    generation.pricer.listed(), generation.bound, guess, fleet_bound, fixing
+                )
+            bounds.exhaust_fleet()
+        return None
+
+    def leverage(self, phase: Phase | None) -> Phase | None:
+        """Step 3."""
+        return phase and phase.enumerated(self._context)
+
+    def absorb_nodes(self, phase: Phase | None) -> Phase | None:
+        """Step 4."""
+        if phase is None or not self._settings.uses_cere:
+            return phase
+        return phase.absorbed(self._context, self._context.paper.max_increase)
+
+    def solve_network(self, phase: Phase | None) -> None:
+        """Steps 5 to 7, going back to the earlier steps as often as they ask."""
+        while phase is not None:
+            self._solve_phases(phase)
+            self._bounds.exhaust_fleet()  # adds a vehicle only if no solution has this many
+            if self._bounds.finished:
+                return
+            if self._settings.uses_leveraging:  # arcs are fixed for one fleet only
+                phase = self._first_phase(self._context.state_graph(), phase.fleet_bound)
+                phase = self.absorb_nodes(self.leverage(phase))
+
+    def last_network(self, phase: Phase | None) -> None:
+        """Build, but do not solve, the network of the last phase. The incumbent must be optimal."""
+        if phase is None:
+            return
+        problem = self._formulate(phase, None)
+        if (
+            phase.bound is not None
+            and self._bounds.has_solution
+            and self._bounds.cutoff > phase.guess
+        ):
+            problem = self._formulate(self._next_phase(phase, problem), None)
+        self._note_network(problem)
+        raise Stopped("stopped after the network")
+
+    def _solve_phases(self, phase: Phase) -> None:
+        """Find the best solution with this fleet, if there is one."""
+        context, bounds, searched = self._context, self._bounds, None
+        while True:
+            whole = self._formulate(phase, searched)
+            with self._monitor.stage("network"):
+                self._note_network(whole)
+                context.stop_if_after("network")
+                searched = phase.without_dominated(context, whole).after(searched)
+                try:
+                    self._network_solver(phase).solve(searched)
+                finally:
+                    self._note_network(whole)
+            if bounds.cutoff <= phase.guess or phase.bound is None:
+                return
+            bounds.raise_bound(phase.guess)
+            phase = self._next_phase(phase, whole)
+
+    def _formulate(self, phase: Phase, earlier: FragmentProblem | None) -> FragmentProblem:
+        self._monitor.count("phases")
+        return phase.formulated(self._context, earlier.grid if earlier else None)
+
+    def _network_solver(self, phase: Phase) -> NetworkSolver:
+        def on_bound(bound: float) -> None:
+            """It holds for the solutions within the guess. The others cost more than that."""
+            self._bounds.raise_bound(min(bound, phase.guess))
+
+        context, aids = self._context, None
+        if context.parameters.network.primal_search:
+            aids = PrimalAids(self._heuristic.search_from, partial(phase.within_cutoff, context))
+        return NetworkSolver(
+            context, self._settings.uses_ddd, self._settings.threads, on_bound, aids
+        )
+
+    def _next_phase(self, phase: Phase, problem: FragmentProblem) -> Phase:
+        """Solutions above the guess may have lost fragments. The next phase takes in every better
+        solution or, while there is none to beat, a wider gap.
+        """
+        assert phase.bound is not None
+        context, bounds, bound = self._context, self._bounds, phase.bound.value
+        gap = context.parameters.fragments.widening * max(phase.guess - bound, 1e-3 * bound, 1)
+        self._monitor.note(**dict.fromkeys(NETWORK_SIZES))  # lest a limit leave the earlier ones
+        phase = phase.with_guess(
+            min(math.inf if bounds.has_solution else bound + gap, bounds.cutoff)
+        )
+        if (
+            phase.fleet_bound
+            and self._root.fleet_is_attained()
+            and not self._root.is_tight(phase.fleet_bound)
+        ):
+            phase = replace(phase, fleet_fixing=None)
+        phase = phase.enumerated(context)
+        if self._settings.uses_cere:
+            phase = phase.absorbed(
+                context, context.paper.max_increase_second, problem.fragments.nodes
+            )
+        return phase
+
+    def _note_network(self, problem: FragmentProblem) -> None:
+        """The size of a phase's network on its grid as it now stands, before RFN's own fixing."""
+        network = problem.network()
+        copies = network.copies if self._settings.follows_paper else len(network)
+        self._monitor.note(resourced_fragments=copies, resourced_nodes=network.resourced_nodes)

@@ -1,0 +1,61 @@
+"""One run, as four stages under its limits. `hybrid` does nearly all of its work in the last."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+
+from fragvrp.algorithms.hybrid.tree import solve_hybrid
+from fragvrp.algorithms.paper.algorithm import PaperAlgorithm
+from fragvrp.algorithms.paper.phase import Phase
+from fragvrp.algorithms.root import RootSolver
+from fragvrp.errors import Stopped
+from fragvrp.heuristics.scheduler import HeuristicScheduler
+from fragvrp.runtime.supervisor import supervise
+from fragvrp.state.context import Context
+
+STAGE_ORDER = ("solve_root", "leverage", "absorb_nodes", "solve_network")
+
+
+class Solver:
+    def __init__(self, context: Context, searches: int = 0, phase: Phase | None = None) -> None:
+        """A run that goes on from an earlier stage brings its count of searches, and its phase."""
+        self.context, self.phase = context, phase
+        self.heuristic = HeuristicScheduler(context, searches)
+        self._paper = PaperAlgorithm(context, self.heuristic)
+
+    def run(self, *stages: str) -> None:
+        """Do these stages, or all. If the run cannot go on, its `reason` says why."""
+        self._supervised(partial(self._do, stages or STAGE_ORDER))
+
+    def build_last_network(self) -> None:
+        """In place of the last stage, once the incumbent is known to be optimal."""
+        self._supervised(partial(self._paper.last_network, self.phase))
+
+    def _supervised(self, work: Callable[[], None]) -> None:
+        context, known = self.context, self.context.bounds.known
+        if known.finished or known.reason is not None:
+            return
+        try:
+            supervise(context.budget, context.monitor, work)
+        except Stopped as stop:
+            self.phase = None
+            if not known.finished:
+                known.reason = str(stop)
+
+    def _do(self, stages: tuple[str, ...]) -> None:
+        context, paper, phase = self.context, self._paper, self.phase
+        self.phase = None
+        for stage in stages:
+            if context.settings.variant == "hybrid":
+                root = RootSolver(context, self.heuristic)
+                if stage == "solve_root":
+                    root.first_solution()
+                elif stage == "solve_network" and not context.bounds.finished:
+                    solve_hybrid(root)
+            elif stage == "solve_root":
+                phase = paper.solve_root()
+            elif phase is not None:
+                context.stop_if_after("root")
+                phase = getattr(paper, stage)(phase)
+        self.phase = phase

@@ -1,0 +1,135 @@
+"""When and where to look for better solutions. The paper borrows its upper bounds instead."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Sequence
+
+import numpy as np
+
+from fragvrp.heuristics.restricted_pool import search_restricted_pool
+from fragvrp.master.generation import ColumnGeneration
+from fragvrp.model.arrays import Floats
+from fragvrp.model.columns import Columns
+from fragvrp.model.route import Route
+from fragvrp.runtime.budget import Budget
+from fragvrp.state.context import Context
+
+
+class HeuristicScheduler:
+    def __init__(self, context: Context, searches: int = 0) -> None:
+        self.context, self.parameters = context, context.parameters.heuristic
+        self.searches = searches  # so far; each has the next seed
+        self.failures = 0  # searches since the last that improved the solution
+        self._bounds, self._lock = context.bounds, threading.Lock()
+
+    def search(
+        self,
+        effort: float,
+        *,
+        afresh: bool = False,
+        start: Sequence[Route] | None = None,
+        until: Budget | None = None,
+    ) -> None:
+        """Run the problem's heuristic, by default from the incumbent.
+
+        With threads to spare, each makes a search of its own. `until` replaces the run's budget as
+        the signal to stop.
+        """
+        if not self.parameters.enabled:
+            return
+        context, bounds, best = self.context, self._bounds, self._bounds.incumbent
+        iterations = int(
+            min(2**31 - 1, effort * self.parameters.iterations * context.instance.requests)
+        )
+        threads = context.threads if iterations else 1
+        with self._lock:
+            first = self._seed
+            self.searches += threads
+
+        def attempt(seed: int) -> None:
+            routes = context.rules.search(
+                context.instance,
+                until or context.budget,
+                iterations=iterations,
+                seed=seed,
+                start=start or (None if afresh or best is None else best.routes),
+                min_vehicles=bounds.fleet.least,
+            )
+            if routes is not None:
+                bounds.offer(routes)
+
+        with context.monitor.stage("heuristic"):
+            context.budget.each(attempt, range(first, first + threads), threads)
+        self.failures = self.failures + 1 if bounds.incumbent is best else 0
+        context.budget.check()
+
+    @property
+    def _seed(self) -> int:
+        return (int(self.context.settings.seed) << 32) + self.searches
+
+    def gap_exceeds(self, share: float, value: float) -> bool:
+        """Whether the cutoff lies more than this share above a bound."""
+        return self._bounds.cutoff > (1 + share) * value
+
+    def search_afresh(self) -> None:
+        self.search(self.parameters.fresh_effort, afresh=True)
+
+    def search_from(self, columns: Columns, weights: Floats) -> None:
+        """Keep some disjoint routes of these, the heavier the likelier, and serve the rest anew."""
+        requests = columns.served(self.context.instance.requests)
+        chance = np.random.default_rng(self._seed).uniform(0.3, 1, len(weights))
+        served: set[int] = set()
+        start = []
+        for index in np.argsort(-weights * chance).tolist():
+            own = set(requests[index].tolist())
+            if len(own) == len(requests[index]) and not own & served:
+                served |= own
+                start.append(columns.route(index))
+        self.context.monitor.emit("searched_from_routes", routes=start)
+        self.search(1, start=start[: self._bounds.fleet.most])
+
+    def search_near(self, generation: ColumnGeneration) -> None:
+        """Search near the master's solution. Success earns more tries."""
+        master, parameters = generation.master, self.parameters
+        tries = 2 if generation.exact_work > parameters.dear_work else 1
+        while tries > 0 and self.gap_exceeds(parameters.narrow_gap, master.solution.value):
+            cutoff = self._bounds.cutoff
+            self.search_from(*master.support)
+            tries = 2 if self._bounds.cutoff < cutoff else tries - self.context.threads
+
+    def search_short_routes(self, generation: ColumnGeneration) -> None:
+        """Where routes are short the heuristic is weakest, and listing the best ones is cheap."""
+        master, parameters = generation.master, self.parameters
+        short = master.requests < parameters.short_route * master.support[1].sum()
+        if short and self.gap_exceeds(parameters.narrow_gap, generation.value):
+            self._search_pool(generation)
+
+    def after_first_bound(self, generation: ColumnGeneration) -> None:
+        """The wider the gap and the dearer the pricing, the more effort."""
+        parameters = self.parameters
+        if not self._bounds.has_solution:
+            self.search(parameters.fresh_effort)
+        self.search_near(generation)
+        self.search_short_routes(generation)
+        dear = generation.exact_work > parameters.dear_work
+        if self.gap_exceeds(
+            3 * parameters.narrow_gap if dear else parameters.wide_gap, generation.value
+        ):
+            self.search_afresh()
+
+    def before_fragments(self, generation: ColumnGeneration) -> None:
+        """The last effort at the root, as the size of the network turns on the gap."""
+        bounds, parameters, threads = self._bounds, self.parameters, self.context.threads
+        self._search_pool(generation)
+        for _ in range(0, parameters.cost_searches, threads):
+            if bounds.cutoff - generation.value > 0.25 * self.context.paper.psi * bounds.scale:
+                self.search_afresh()
+        for _ in range(0, parameters.fleet_searches, threads):
+            if not bounds.has_solution:
+                self.search(2 * parameters.fresh_effort, afresh=True)
+
+    def _search_pool(self, generation: ColumnGeneration) -> None:
+        if self.parameters.enabled:
+            with self.context.monitor.stage("heuristic"):
+                search_restricted_pool(generation)

@@ -1,0 +1,295 @@
+"""The engine's parameters, by the part that they steer.
+
+They change how fast a proof is found, never what is proven. A problem adjusts some of them in its
+`rules.py`, and a caller any of them by its dotted name: `--set hybrid.pool_size=50000`.
+
+*Work* is a count of label extensions and comparisons; some 300 million take a second. Unlike the
+clock it repeats exactly, so a run on one thread does too. The *gap* is the distance from a bound
+to the cutoff.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, fields, is_dataclass, replace
+from difflib import get_close_matches
+from numbers import Real
+from typing import Any, TypeVar
+
+from fragvrp.errors import InputError
+
+T = TypeVar("T")
+KINDS = ("fleet", "cutset", "time", "fork", "edge", "pair")  # of branching candidates
+
+
+def _within(default: T, least: float, most: float = math.inf) -> T:
+    """A field with a narrower range than the usual one, which is from zero up."""
+    return field(default=default, metadata={"range": (least, most)})
+
+
+@dataclass(frozen=True)
+class CutLoopParameters:
+    """When rounds of cuts end. A round is slow if it closes too little of the gap."""
+
+    cuts_per_round: int
+    tailing_off: float  # the share of the gap that a round should close
+    patience: float  # so many slow rounds end the loop
+    in_a_row: bool = False  # whether those must follow one another
+    widest_gap: float = math.inf  # as a share of the bound; a wider gap counts as this wide
+    max_work: float = math.inf  # of one exact pricing; beyond it, more cuts are too dear
+    max_cuts: float = math.inf  # at once, in an LP whose columns are all listed
+
+
+@dataclass(frozen=True)
+class CutParameters:
+    """Rank-1 cuts."""
+
+    least_violation: float = _within(0.02, 1e-6)
+    memory_by_edge: bool = False  # remembering edges, not vertices, suits long routes
+    full_memory_for_singles: bool = False  # whether a cut on one request never forgets
+
+
+@dataclass(frozen=True)
+class NgParameters:
+    """The ng-neighbourhoods, which say at each vertex which requests a route remembers."""
+
+    first_size: int = 6  # nearest stops that a vehicle could shuttle to and from
+    max_size: int = 24  # they grow up to this, against the cycles in the master's solution
+    # They grow on their own at first, in a loop like that of the cuts.
+    growth: CutLoopParameters = CutLoopParameters(0, 0.08, 1, widest_gap=0.03)
+
+
+@dataclass(frozen=True)
+class LabellingParameters:
+    """The passes of labelling."""
+
+    completion_bounds: bool = False  # whether pricing first labels a relaxation, to prune with
+    bounds_without_ng: bool = False  # whether that relaxation drops the ng-neighbourhoods
+    load_bounds: bool = False  # whether bounds from load alone come before those
+    load_levels: int = 64  # load is counted level by level only if it has fewer levels
+    halfway: float = _within(0.5, 0, 1)  # where the directions first meet, as a share of the day
+    max_labels: int = 200_000_000
+    cheap_labels: int = 60_000  # fixing is tried with so many labels,
+    cheap_factor: float = 8.0  # or this multiple of the last exact pricing's
+    cheap_work: float = 5e6  # fixing that takes less need not wait for pricing to catch up
+    thread_work: float = 1e5  # a smaller pass is not worth a second thread
+    work_per_arc: int = 50  # a first guess at exact pricing
+
+
+@dataclass(frozen=True)
+class GenerationParameters:
+    """Column generation."""
+
+    routes_per_round: int = _within(100, 1)
+    heuristic_work: float = 3e5  # pricing this quick needs no heuristic level before it
+    sparse_work: float = 2e6  # dearer pricing is first tried on the arcs of earlier good routes
+    sparse_routes: int = _within(1000, 1)  # that each such pricing adds to this sparse graph
+    sparse_share: float = 0.3  # of the arcs; a larger sparse graph saves too little
+    overloads: int = 4  # exact pricing ignores load until that has misled it so often,
+    roomy: float = 0.75  # if the first solution's vehicles are emptier than this
+    warm_start_arcs: float = math.inf  # a larger graph is first priced on its shortest fragments
+
+
+@dataclass(frozen=True)
+class StabilisationParameters:
+    """The box step on the duals, and their smoothing."""
+
+    first_width: float = _within(0.2, 1e-6)  # of the box, as a share of a typical dual
+    later_width: float = _within(0.07, 1e-6)  # once the master has been solved
+    smoothing_after: float = 50.0  # rounds of pricing in one solve
+    smoothing: float = _within(0.9, 0, 1)  # the weight of the earlier duals
+    few_routes: int = 10  # at smoothed duals, fewer than this call for a dearer level too
+
+
+@dataclass(frozen=True)
+class RootParameters:
+    """Steps 1 and 2."""
+
+    fleet_cuts: CutLoopParameters = CutLoopParameters(100, 0.05, 1)
+    cost_cuts: CutLoopParameters = CutLoopParameters(100, 0.02, 3, in_a_row=True, max_work=3e9)
+    nearly_whole: float = 0.1  # Step 1 adds cuts only with its bound this near to the next vehicle
+    tight_fleet: float = 0.25  # with the fleet this near to its bound, FL uses that gap too
+    refixing_gap: float = 0.8  # arcs are fixed again when the gap has narrowed to this share
+    restricted_nodes: int = 500  # of the MIP that gives the paper's z_RMP
+
+
+@dataclass(frozen=True)
+class FragmentParameters:
+    """FL and CERE."""
+
+    drop_dominated: bool = True
+    max_fragments: int = 5_000_000
+    bytes_per_fragment: int = _within(2000, 1)  # up to the MIP; it turns memory into a cap
+    widening: float = _within(2.0, 1.1)  # of the gap, after a phase that found no solution
+
+
+@dataclass(frozen=True)
+class SiftingParameters:
+    """An LP whose columns are all listed is solved on a few of them at a time."""
+
+    batch: int = _within(100, 0)  # columns brought in at once, besides one for every two rows
+    batches_kept: float = 3.0
+
+
+@dataclass(frozen=True)
+class NetworkParameters:
+    """Solving RFN."""
+
+    cuts: CutLoopParameters = CutLoopParameters(60, 0.015, 3, True, 0.03, max_cuts=400)
+    max_steps: int = _within(40, 1)  # copies of a node along one resource, before any refinement
+    edge_columns: int = 120  # binary variables for the most fractional edges
+    primal_search: bool = False  # whether RFN's solutions start the heuristic; it enables the rest
+    nodes_before_diving: int = 100  # of the MIPs
+    nodes_per_start: int = 20  # what starting a MIP counts for, among those
+    dive_steps: int = 150  # diving ends after so many steps without a better solution
+    restart_gap: float = _within(0.8, 0, 1)  # a solution that narrows the gap so far ends a MIP
+
+
+@dataclass(frozen=True)
+class BranchingParameters:
+    """Strong branching. Candidates are ranked by the LP alone, and the finalists with pricing."""
+
+    candidates: int = 8  # more near the root
+    pivots: int = 60  # of the simplex method, for one estimate
+    finalists: int = 2  # with none, the LP's ranking decides
+    pricing_rounds: int = 3
+    overlap: float = 0.9  # candidates that rule out this share of the same flow count as one
+    regions: int = 20  # offered for a cutset
+    centres: int = _within(150, 1)  # vertices around which such regions are drawn
+    prefer: str = ""  # a kind of candidate that is taken whenever it is open, with no comparison
+
+
+@dataclass(frozen=True)
+class PoolParameters:
+    """Branch-and-cut over a pool of routes."""
+
+    top_cuts: CutLoopParameters = CutLoopParameters(40, 0.04, 2, widest_gap=0.02, max_cuts=200)
+    cuts: CutLoopParameters = CutLoopParameters(40, 0.1, 1, widest_gap=0.02, max_cuts=200)
+    few_routes: int = 500  # a node with fewer is not worth cutting
+    branching: BranchingParameters = BranchingParameters(pivots=25, finalists=0, regions=3)
+    labels_per_route: float = 2.0  # with more labels than this, the routes would be too many
+
+
+@dataclass(frozen=True)
+class TreeParameters:
+    """The search of a tree."""
+
+    max_bytes: float = 2.0**30  # that open pool nodes hold, before the search goes depth first
+    keep_warm: bool = True  # whether a node's LP is kept, or built again from the node's data
+    first_pause: float = 2.0  # between two turns of the heuristic; a node counts for a half
+    pause_growth: float = 1.4  # after a turn that found nothing
+
+
+@dataclass(frozen=True)
+class HybridParameters:
+    """The nodes of `hybrid`."""
+
+    root_cuts: CutLoopParameters = CutLoopParameters(60, 0.03, 2, widest_gap=0.02, max_work=2e7)
+    cuts: CutLoopParameters = CutLoopParameters(40, 0.04, 1, widest_gap=0.02, max_work=2e7)
+    near_enough: float = 0.03  # of the gap: column generation may stop this far from its optimum
+    pool_size: int = 150_000  # routes; deep nodes may have a few more
+    pool_depth: float = 0.0  # nodes above this depth get only those few
+    early_pool: float = 0.1  # of that size, while cuts still pay
+    retry_gap: float = 0.85  # a pool is tried again when the gap has narrowed to this share,
+    early_retry_gap: float = 0.6  # or to this while cuts still pay
+    refixing_gap: float = 0.85  # likewise for fixing arcs
+    branching: BranchingParameters = BranchingParameters()
+
+
+@dataclass(frozen=True)
+class HeuristicParameters:
+    """When to look for solutions. Gaps are shares of the bound; efforts multiply `iterations`."""
+
+    enabled: bool = True
+    iterations: int = 200  # of ruin and recreate, for each request; with 0, solutions are greedy
+    accept_whole_lp: bool = True  # whether a master's solution in whole numbers is kept
+    fresh_effort: float = 10.0  # of a search from scratch
+    last_effort: float = 5.0  # when no proof is in reach
+    narrow_gap: float = 0.002  # calls for a quick search
+    tree_gap: float = 0.004  # calls for one in `hybrid`'s tree
+    wide_gap: float = 0.03  # calls for a long one
+    dear_work: float = 2e6  # beside such pricing, a quick search costs little
+    very_dear_work: float = 5e6  # beside such, `hybrid` searches after each round of cuts,
+    max_failures: int = 6  # until so many searches running have found nothing
+    cost_searches: int = 3  # before fragments are listed, while the cost looks high
+    fleet_searches: int = 6  # likewise, while no solution has the fleet
+    background_searches: int = 2  # in one turn on spare threads
+    short_route: float = 6.0  # requests; with shorter routes, a small pool is searched too
+    pool_size: int = 30_000  # of that pool
+    pool_nodes: int = 15  # searched in it, besides three for each vehicle
+
+
+@dataclass(frozen=True)
+class EngineParameters:
+    labelling: LabellingParameters = LabellingParameters()
+    ng: NgParameters = NgParameters()
+    generation: GenerationParameters = GenerationParameters()
+    stabilisation: StabilisationParameters = StabilisationParameters()
+    cuts: CutParameters = CutParameters()
+    root: RootParameters = RootParameters()
+    fragments: FragmentParameters = FragmentParameters()
+    sifting: SiftingParameters = SiftingParameters()
+    network: NetworkParameters = NetworkParameters()
+    pool: PoolParameters = PoolParameters()
+    tree: TreeParameters = TreeParameters()
+    hybrid: HybridParameters = HybridParameters()
+    heuristic: HeuristicParameters = HeuristicParameters()
+
+    def changed(self, changes: Mapping[str, Any]) -> EngineParameters:
+        """A copy with these values, by dotted name. Raises InputError for a bad name or value."""
+        known, changed = list(names(self)), self
+        for name, value in changes.items():
+            if name not in known:
+                close = get_close_matches(str(name), known, 3, 0.5)
+                cure = f"did you mean {' or '.join(close)}?" if close else f"{__name__} lists them"
+                raise InputError(f"unknown parameter {name!r}: {cure}")
+            changed = _with(changed, name.split("."), value, name)
+        return changed
+
+
+# What the protocol `paper` changes for every problem.
+PAPER_PROTOCOL = {
+    "ng.max_size": 0,
+    "root.fleet_cuts.tailing_off": 0.02,
+    "root.fleet_cuts.patience": 10,
+    "root.fleet_cuts.max_work": 3e9,
+    "root.cost_cuts.patience": 1,
+    "fragments.drop_dominated": False,
+    "network.primal_search": True,
+}
+
+
+def names(group: Any) -> Iterator[str]:
+    """The dotted name of every parameter in a group."""
+    for item in fields(group):
+        if is_dataclass(value := getattr(group, item.name)):
+            yield from (f"{item.name}.{name}" for name in names(value))
+        else:
+            yield item.name
+
+
+def _with(group: Any, path: list[str], value: Any, name: str) -> Any:
+    head, *rest = path
+    if rest:
+        return replace(group, **{head: _with(getattr(group, head), rest, value, name)})
+    item = next(item for item in fields(group) if item.name == head)
+    least, most = item.metadata.get("range", (0, math.inf))
+    if item.type == "bool":
+        valid, rule = isinstance(value, bool), "true or false"
+    elif item.type == "str":
+        valid, rule = value in ("", *KINDS), f"one of {', '.join(KINDS)}"
+    else:
+        whole = item.type == "int"
+        most = min(most, 2**31 - 1) if whole else most
+        valid = (
+            isinstance(value, Real)
+            and not isinstance(value, bool)
+            and least <= float(value) <= most
+        )
+        valid = valid and (not whole or value == int(value))
+        rule = f"a {'whole ' * whole}number from {least:g}" + f" to {most:,}" * (most < math.inf)
+        value = int(value) if valid and whole else value
+    if not valid:
+        raise InputError(f"{name} must be {rule}, not {value!r}")
+    return replace(group, **{head: value})

@@ -1,0 +1,1 @@
+"""Pricing behind one interface: labelling, ng-neighbourhoods, completion bounds and fixing."""

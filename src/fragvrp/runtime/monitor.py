@@ -1,0 +1,117 @@
+"""A run's clock, its statistics, and what it tells of its progress."""
+
+from __future__ import annotations
+
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import Any
+
+STAGES = ("heuristic", "graph", "column_generation", "leveraging", "cere", "network", "branching")
+NETWORK_SIZES = (
+    *("fragments_enumerated", "nodes_enumerated", "fragments", "nodes", "absorbed_share"),
+    *("resourced_fragments", "resourced_nodes"),
+)
+STATISTICS = (
+    *("fleet_lp_bound", "fleet_bound", "root_bound", "first_guess", "initial_gap", "final_gap"),
+    *("closed_at_root", "cut_rounds", "cuts", *NETWORK_SIZES),
+    *("ddd_iterations", "time_refinements", "load_refinements", "closed_cycles", "mip_nodes"),
+    *("lazy_cuts", "phases", "branch_nodes"),
+)
+
+
+@dataclass(frozen=True)
+class Event:
+    """Something that the solver has just done, such as "branched". Names may change."""
+
+    name: str
+    details: dict[str, Any]
+
+
+@dataclass
+class Measurements:
+    """These add up over the stages of a run."""
+
+    statistics: dict[str, Any] = field(default_factory=lambda: dict.fromkeys(STATISTICS))
+    stage_seconds: dict[str, float] = field(default_factory=lambda: dict.fromkeys(STAGES, 0.0))
+    seconds: float = 0.0
+    cpu_seconds: float = 0.0
+    peak_memory: float = 0.0  # bytes
+
+
+class Monitor:
+    """`progress` gets lines of text and `on_event` gets events, on whichever thread is working."""
+
+    def __init__(
+        self,
+        progress: Callable[[str], None] | None = None,
+        on_event: Callable[[Event], None] | None = None,
+        measurements: Measurements | None = None,
+    ) -> None:
+        self.say = progress or (lambda line: None)
+        self.on_event = on_event
+        self.measurements = measurements or Measurements()
+        self._lock = threading.RLock()
+        self._stages: list[str] = []
+        self._owner = self._since = 0.0
+        self._began: float | None = None
+
+    def emit(self, name: str, **details: Any) -> None:
+        if self.on_event is not None:
+            self.on_event(Event(name, details))
+
+    @property
+    def statistics(self) -> dict[str, Any]:
+        return self.measurements.statistics
+
+    def note(self, **statistics: Any) -> None:
+        self.statistics.update(statistics)
+
+    def count(self, name: str, amount: int = 1) -> None:
+        with self._lock:
+            self.statistics[name] = (self.statistics[name] or 0) + amount
+
+    @property
+    def seconds(self) -> float:
+        """For how long the run has worked so far."""
+        began = self._began
+        return self.measurements.seconds + (0 if began is None else time.perf_counter() - began)
+
+    @contextmanager
+    def running(self) -> Iterator[None]:
+        """The run's clock goes only inside this."""
+        self._began, cpu = time.perf_counter(), time.process_time()
+        try:
+            yield
+        finally:
+            self._charge()
+            self.measurements.seconds, self._began = self.seconds, None
+            self.measurements.cpu_seconds += time.process_time() - cpu
+
+    @contextmanager
+    def stage(self, name: str) -> Iterator[None]:
+        """Charge the time to a stage. Of parallel threads, the one that began timing counts."""
+        with self._lock:
+            if timing := not self._stages or self._owner == threading.get_ident():
+                self._owner = threading.get_ident()
+                self._charge()
+                self._stages.append(name)
+        try:
+            self.emit("stage_entered", stage=name)
+            yield
+        finally:
+            if timing:
+                with self._lock:
+                    self._charge()
+                    self._stages.pop()
+            self.emit("stage_left", stage=name)
+
+    def _charge(self) -> None:
+        """Bring the time of the current stage up to date."""
+        with self._lock:
+            now = time.perf_counter()
+            if self._stages:
+                self.measurements.stage_seconds[self._stages[-1]] += now - self._since
+            self._since = now

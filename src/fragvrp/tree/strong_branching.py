@@ -1,0 +1,102 @@
+"""Strong branching: try both branches of several candidates, and take the one that gains most."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import Protocol, TypeVar
+
+from fragvrp.model.decisions import Candidate, Decision
+from fragvrp.model.parameters import KINDS, BranchingParameters
+from fragvrp.state.context import Context
+
+Child = TypeVar("Child")
+
+
+@dataclass
+class BranchingHistory:
+    """How well each candidate scored when it was tried, and how often each kind was chosen."""
+
+    scores: dict[Candidate, float] = field(default_factory=dict)
+    wins: dict[str, float] = field(default_factory=lambda: dict.fromkeys(KINDS, 1.0))
+
+
+class Branchable(Protocol[Child]):
+    """A node whose LP is solved."""
+
+    value: float
+
+    def candidates(self, history: BranchingHistory, depth: int) -> Iterable[Candidate]:
+        """Those worth a look, the most promising first."""
+
+    def estimate(self, decision: Decision) -> float:
+        """Roughly the LP's value under the decision, after a few pivots."""
+
+    def child(self, decision: Decision) -> Child: ...
+
+    def evaluate(self, child: Child) -> float:
+        """A dearer and better estimate, for a finalist."""
+
+
+class StrongBrancher:
+    """It serves one tree, and learns from node to node."""
+
+    def __init__(self, context: Context, parameters: BranchingParameters) -> None:
+        self._context, self._parameters = context, parameters
+        self._history = BranchingHistory()
+
+    def branch(self, node: Branchable[Child], depth: int) -> list[tuple[Decision, Child]]:
+        """The branches of the best candidate, or none if no candidate is open.
+
+        Without finalists, the more promising branch comes last.
+        """
+        parameters, history, cutoff = self._parameters, self._history, self._context.bounds.cutoff
+
+        def score(values: Iterable[float]) -> float:
+            """The product of the branches' gains in the bound, each counted up to the cutoff."""
+            least = max(1e-6 * abs(node.value), 1e-9)
+            return math.prod(max(least, min(value, cutoff) - node.value) for value in values)
+
+        estimates: dict[Candidate, list[float]] = {}
+        for candidate in node.candidates(history, depth):
+            values = [node.estimate(decision) for decision in candidate.branches]
+            if candidate.kind == parameters.prefer:
+                estimates = {candidate: values}
+                break
+            estimates[candidate] = values
+        if not estimates:
+            return []
+        for candidate, values in estimates.items():
+            # Scores shrink with the gap. With no finalists to put that right, it is divided out.
+            worth = score(values) / (1 if parameters.finalists else score([cutoff]))
+            history.scores[candidate] = (worth + history.scores.get(candidate, worth)) / 2
+        ranked = sorted(estimates, key=lambda candidate: -score(estimates[candidate]))
+        if parameters.finalists:
+            finalists = self._finalists(ranked, depth)
+            decisions = [decision for candidate in finalists for decision in candidate.branches]
+
+            def attempt(decision: Decision) -> tuple[Child, float]:
+                child = node.child(decision)
+                return child, node.evaluate(child)
+
+            tries = self._context.budget.each(attempt, decisions, self._context.threads)
+            pairs = dict(zip(finalists, zip(tries[::2], tries[1::2], strict=True), strict=True))
+            best = max(pairs, key=lambda candidate: score(value for _, value in pairs[candidate]))
+            branches = [
+                (d, child) for d, (child, _) in zip(best.branches, pairs[best], strict=True)
+            ]
+        else:
+            best = ranked[0]
+            order = -1 if estimates[best][0] < estimates[best][1] else 1
+            branches = [(decision, node.child(decision)) for decision in best.branches[::order]]
+        history.wins[best.kind] += 1
+        return branches
+
+    def _finalists(self, ranked: list[Candidate], depth: int) -> list[Candidate]:
+        finalists = ranked[: self._parameters.finalists + (depth == 0) + (depth < 3)]
+        # The LP alone overrates the other kinds, as it lacks the routes that replace lost ones.
+        if depth == 0 or self._history.wins["cutset"] > 1:
+            cutsets = [candidate for candidate in ranked if candidate.kind == "cutset"]
+            finalists += [candidate for candidate in cutsets[:1] if candidate not in finalists]
+        return finalists
