@@ -72,3 +72,8 @@ def test_instances_with_huge_edges_hold_the_routes_that_they_hold_with_forbidden
             arcs = graph.arcs.where(graph.usable)
             graphs.append(sorted(zip(arcs.origin, arcs.target, arcs.cost, strict=True)))
         assert graphs[0] == graphs[1], seed
+
+
+def test_a_sparse_matrix_of_huge_costs_leaves_the_optimum_proven():
+    result = fragvrp.solve(fragvrp.read(SAMPLES / "cases" / "forbidden_1e12.vrp"))
+    assert (result.status, result.cost) == ("optimal", 1926)

@@ -22,7 +22,7 @@ MAX_ARCS = 30_000_000
 @dataclass(frozen=True)
 class Rules:
     state_graph: Callable[[Any, Budget], StateGraph]
-    search: Callable[..., list[Route] | None]  # see problems.search
+    search: Callable[..., list[Route] | None]  # see problems.common.search
     least_vehicles: Callable[[Any], int]  # a bound that takes no time
     parameters: Parameters  # those that the paper names
     # The engine's parameters that suit an instance, by dotted name, and what the protocol `paper`
