@@ -87,6 +87,7 @@ def test_the_time_limit_and_the_recorded_time_include_reading(solver, monkeypatc
         (["--schedule", "a.docx"], "must end in csv or xlsx"),
         (["--solution", "a.sol"], "cannot hold flights"),
         (["--time-limit", "nan"], "time_limit must be"),
+        (["--set", "colour=red"], "unknown setting 'colour'"),
         (["--threads", "0"], "threads must be"),
     ],
 )
@@ -259,6 +260,21 @@ def test_the_record_is_saved_before_anything_is_printed(solver, monkeypatch, tmp
     monkeypatch.setattr(job, "summary", lambda *_: seen.extend(os.listdir()) or "")
     assert run("solve", TOY, "--output", "a.json", "--schedule", "a.csv") == 0
     assert sorted(seen) == ["a.csv", "a.json"]
+
+
+def test_the_options_of_the_search_reach_the_solver(solver):
+    flags = "--protocol paper --stop-after root --cutoff 170 --gap 0.01 --seed 3"
+    sets = "--set psi=3 --set hybrid.pool_size=1000"
+    assert run("solve", TOY, *flags.split(), *sets.split()) == 0
+    assert solver.settings == fragvrp.Settings(
+        protocol="paper",
+        stop_after="root",
+        cutoff=170,
+        gap=0.01,
+        seed=3,
+        psi=3,
+        parameters={"hybrid.pool_size": 1000},
+    )
 
 
 def test_a_start_is_handed_to_the_solver_and_may_be_the_record_to_replace(solver):

@@ -59,7 +59,7 @@ def problem_options(options: argparse.Namespace) -> dict[str, Any]:
 
 def settings_from(options: argparse.Namespace) -> Settings:
     given = {name: value for name in _SETTINGS if (value := getattr(options, name)) is not None}
-    return Settings.of(given)
+    return Settings.of(given | Settings.parse(options.set))
 
 
 def _spelled_out(argument: str) -> str:
@@ -100,6 +100,7 @@ def _add_search(command: argparse.ArgumentParser) -> None:
     option("--variant", choices=VARIANTS, help=f"default: {Settings.variant}")
     option("--protocol", choices=PROTOCOLS, help=f"default: {Settings.protocol}")
     option("--solver", choices=SOLVERS, help=f"default: {Settings.solver}")
+    option("--set", action="append", default=[], metavar="NAME=VALUE", help="any other setting")
 
 
 def _add_outputs(command: argparse.ArgumentParser) -> None:

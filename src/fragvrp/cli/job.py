@@ -110,7 +110,6 @@ class FileJob:
             seconds=result.seconds + spent,
             history=tuple(replace(e, seconds=e.seconds + spent) for e in result.history),
             settings=result.settings | {"time_limit": limit},
-            provenance=result.provenance | dict(instance.read_with),
         )
 
     def _save(self, outputs: Sequence[Output], instance: Instance, result: Result) -> list[str]:

@@ -1,0 +1,71 @@
+"""Each tutorial's commands and code run in order, and print what its page shows."""
+
+import glob
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from fragvrp.cli import main
+
+ROOT = Path(__file__).parents[1]
+PARTS = ("instances", "workflow", "profiles", "generators", "src", "paper_results/published")
+
+
+@pytest.fixture
+def clone(tmp_path, monkeypatch):
+    for part in PARTS:
+        shutil.copytree(ROOT / part, tmp_path / part, ignore=shutil.ignore_patterns("__pycache__"))
+    for file in ("Snakefile", "CMakeLists.txt"):
+        shutil.copy(ROOT / file, tmp_path)
+    monkeypatch.chdir(tmp_path)
+    return tmp_path
+
+
+def run(command):
+    program, *words = shlex.split(command.replace("\\\n", " "))
+    if program == "snakemake":  # one instance shows as much as three, in less time
+        subprocess.run([sys.executable, "-m", program, *words, "instances=mixed"], check=True)
+    else:
+        assert main([path for word in words for path in sorted(glob.glob(word)) or [word]]) == 0
+
+
+def follow(name, capsys):
+    """A block of text is the start of lines that the step before it printed."""
+    page, names, printed = (ROOT / "docs" / name).read_text(encoding="utf-8"), {}, ""
+    shipped = [path.read_text() for path in Path("instances").rglob("*.*")]
+    for language, block in re.findall(r"^```(\w+)\n(.*?)^```", page, re.S | re.M):
+        if language == "text":
+            for line in block.splitlines():
+                assert f"\n{line}" in f"\n{printed}"
+        elif language in ("csv", "yaml"):
+            assert any(text.startswith(block) for text in shipped)
+        else:
+            run(block) if language == "sh" else exec(block, names)
+            printed = capsys.readouterr().out
+            assert "warning" not in printed
+
+
+def test_the_analyst_gets_a_proven_plan_with_its_schedule_and_pictures(clone, capsys):
+    follow("tutorial-orders.md", capsys)
+    assert len((clone / "plan.csv").read_text().splitlines()) == 1 + 40 + 2 * 4
+    for picture in ("map.png", "day.png"):
+        assert (clone / picture).read_bytes().startswith(b"\x89PNG")
+
+
+def test_the_researcher_gets_gaps_a_history_and_a_report(clone, capsys):
+    follow("tutorial-gaps.md", capsys)
+    assert (clone / "bounds.png").read_bytes().startswith(b"\x89PNG")
+    assert "fragments" in (clone / "results/small/report.html").read_text()
+
+
+def test_the_generator_writes_the_instances_that_we_ship(tmp_path):
+    subprocess.run([sys.executable, ROOT / "generators/tutorials.py", tmp_path], check=True)
+    made = sorted(tmp_path.rglob("*.*"))
+    assert len(made) == 6
+    for path in made:
+        assert path.read_text() == (ROOT / "instances" / path.relative_to(tmp_path)).read_text()
