@@ -114,6 +114,8 @@ def _order_headers(file: Source | Workbook) -> list[OrderHeader]:
 
 def _unheeded_titles(source: Source) -> tuple[str, ...]:
     """A table of orders with its capacity above it has the shape of one of Solomon's files."""
+    if solomon.has_own_titles(source):
+        return ()
     headers = (header for header in _order_headers(source) if " " not in header.sheet.separator)
     for column in (column for header in headers for column in header.columns):
         if (column.position, column.role) not in enumerate(solomon.COLUMNS):

@@ -23,6 +23,12 @@ def _titles(source: Source) -> Line | None:
     return next((line for line in source.lines[:50] if "XCOORD" in line.text[:200].upper()), None)
 
 
+def has_own_titles(source: Source) -> bool:
+    """Whether all of Solomon's titles are there. Reading has then checked their order."""
+    titles = _titles(source)
+    return titles is not None and all(title in titles.text.upper() for title in _TITLES)
+
+
 def _read(source: Source, rounding: str | None) -> VRPTW:
     if titles := _titles(source):
         found = [at for title in _TITLES if (at := titles.text.upper().find(title)) >= 0]
