@@ -128,10 +128,14 @@ def test_the_engines_parameters_merge_like_the_other_settings():
 
 
 def test_an_option_makes_another_problem_with_stages_of_its_own():
-    runs = "{free: {}, dear: {vehicle_cost: 5, objective: cost}}"
-    mine = batch(f"instances: [data/a.txt], settings: {{variant: DFC}}, runs: {runs}")
+    runs = "{free: {}, dear: {vehicle_cost: 5}}"
+    mine = batch(
+        f"instances: [data/a.txt], settings: {{variant: DFC, objective: cost}}, runs: {runs}"
+    )
     free, dear = mine.runs
     assert (dear.case.title, dear.settings) == ("a (objective cost, vehicle_cost 5)", free.settings)
+    table = build(OUTPUTS["runs"], evidence("studies/mine.yaml", lambda run: {}))
+    assert [one["instance"] for one in table.rows] == ["a", "a (vehicle_cost 5)"]
     plan = JobPlan(mine, {}, cores=1)
     assert len({plan.jobs[plan.folder / run.record].previous for run in mine.runs}) == 2
 

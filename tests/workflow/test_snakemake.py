@@ -22,7 +22,7 @@ SOLVING = {"solve_root", "leverage", "absorb_nodes", "solve_network"}
 
 
 class Project:
-    def __init__(self, folder, instances, variants=("DFC",)):
+    def __init__(self, folder, instances, **more_runs):
         self.folder = folder
         for part in PARTS:
             shutil.copytree(ROOT / part, folder / part)
@@ -30,7 +30,7 @@ class Project:
             shutil.copy(ROOT / file, folder)
         for name in instances:
             shutil.copy(ROOT / "instances" / "toy.txt", folder / name)
-        runs = {variant: {"variant": variant} for variant in variants}
+        runs = {"DFC": {"variant": "DFC"}, **more_runs}
         batch = {"source": "file", "instances": instances, "runs": runs}
         study = {"title": "Tiny", "description": "", "experiments": {"table3": [batch]}}
         (folder / "tiny.yaml").write_text(yaml.safe_dump(study))
@@ -62,7 +62,10 @@ class Project:
 
 @pytest.fixture(scope="module")
 def built(tmp_path_factory):
-    project = Project(tmp_path_factory.mktemp("project"), [f"{ODD}.txt"], ("DFC", "hybrid"))
+    network = {"variant": "DF", "optimum_from": "hybrid"}
+    dear = {"vehicle_cost": 100, "seed": 3, "parameters": {"labelling.cheap_work": float("inf")}}
+    runs = {"hybrid": {}, "network": network, f"{ODD} vans": dear}
+    project = Project(tmp_path_factory.mktemp("project"), [f"{ODD}.txt"], **runs)
     project.said = project.run()
     return project
 
@@ -76,10 +79,19 @@ def test_the_default_target_builds_a_self_contained_report_and_says_where(built)
 
 def test_an_odd_name_stays_text_in_commands_records_and_the_report(built):
     records = [json.loads(path.read_text()) for path in built.files("records/*/*/*")]
-    assert [record["instance"] for record in records] == [ODD, ODD]
+    assert [record["instance"] for record in records] == [ODD] * 4
     page = built.files("report.html")[0].read_text()
     assert "=a &lt;b&gt;&amp;c_d 5% {e}" in page
     assert "<b>" not in page
+
+
+def test_a_runs_options_and_parameters_reach_the_solver(built):
+    (dear,) = (json.loads(path.read_text()) for path in built.files("records/*/*vans*/*"))
+    assert dear["cost"] == pytest.approx(166.74 + 100)
+    assert (dear["settings"]["seed"], dear["settings"]["parameters"]) == (
+        3,
+        {"labelling.cheap_work": None},
+    )
 
 
 def test_jobs_are_capped_at_the_cores_present(built):

@@ -1,9 +1,10 @@
 """For a study of one's own: a row for every run."""
 
-from collections import Counter
+from dataclasses import replace
 
 from artifact import cells
 from artifact.building import make
+from artifact.cases import Case
 from artifact.records import Evidence, RunOutcome
 from artifact.table import ReportColumn, ReportTable
 
@@ -24,8 +25,8 @@ COLUMNS = (
 
 def build(evidence: Evidence) -> ReportTable:
     outcomes = evidence.outcomes()
-    titles = Counter(case.title for case in {outcome.case for outcome in outcomes})
-    rows = [run_row(outcome, titles[outcome.case.title] > 1) for outcome in outcomes]
+    titles = short_titles({outcome.case for outcome in outcomes})
+    rows = [run_row(outcome) | {"instance": titles[outcome.case]} for outcome in outcomes]
     warnings = (
         f"Warning for {row['instance']}: {warning}"
         for outcome, row in zip(outcomes, rows, strict=True)
@@ -40,10 +41,23 @@ def build(evidence: Evidence) -> ReportTable:
     return ReportTable(evidence.study.name, "Every run", COLUMNS, rows, notes)
 
 
-def run_row(outcome: RunOutcome, has_namesake: bool) -> dict[str, str]:
-    case, result = outcome.case, outcome.result
+def short_titles(cases: set[Case]) -> dict[Case, str]:
+    """Each names the options, and the file, only where they tell it from another."""
+    namesakes: dict[str, list[Case]] = {}
+    for case in cases:
+        namesakes.setdefault(case.name, []).append(case)
+    titles = {}
+    for case in cases:
+        others = namesakes[case.name]
+        own = tuple(o for o in case.options if any(o not in other.options for other in others))
+        place = f" in {case.file}" if any(other.file != case.file for other in others) else ""
+        titles[case] = replace(case, options=own).title + place
+    return titles
+
+
+def run_row(outcome: RunOutcome) -> dict[str, str]:
+    result = outcome.result
     row = {"experiment": outcome.run.experiment, "label": outcome.run.label}
-    row["instance"] = f"{case.title} in {case.file}" if has_namesake else case.title
     if result is None:
         return row | {"status": cells.NOT_RUN}
     row |= {"status": result.status, "reason": result.reason or ""}

@@ -3,7 +3,6 @@
 Given no file of an earlier stage, it does the earlier steps too.
 """
 
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -25,9 +24,7 @@ def solve_network(
     result = solve(read(path, **keywords), settings, progress=progress)
     if result.reason == "interrupted":  # write nothing, so that the job runs again
         raise KeyboardInterrupt
-    replace(result, provenance={**result.provenance, "customers": keywords["customers"]}).write(
-        record
-    )
+    result.write(record)
 
 
 if __name__ == "__main__":

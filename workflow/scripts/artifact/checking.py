@@ -12,6 +12,7 @@ from artifact.records import RunOutcome
 from artifact.solutions import best_by_case, bound_value, exceeds, solution_value
 from artifact.study import BASELINE, PlannedRun
 from fragvrp.errors import RuleViolation
+from fragvrp.io.record_values import plain
 from fragvrp.problems.common.instance import Instance
 from fragvrp.result import Result
 
@@ -43,9 +44,7 @@ def setting_faults(run: PlannedRun, result: Result) -> Iterator[str]:
         if name == "solver" and run.variant == BASELINE:  # it is its own solver
             continue
         used = result.settings.get(name)
-        if (list(used) if isinstance(used, tuple) else used) != (
-            None if planned == math.inf else planned
-        ):
+        if plain(used) != plain(planned):  # as a record writes them
             yield f"settings.{name} is {used}, but the study has {planned}"
 
 

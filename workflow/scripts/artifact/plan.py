@@ -169,7 +169,7 @@ class JobPlan:
         """Every solver job, by its output. Runs with equal stage keys share a stage's file."""
         # All runs, not only those selected, so that a filter changes no job.
         settings_of = {run: self._with_threads(run.settings) for run in self.study.runs}
-        stages_of = {run: self._stages(run.case, one) for run, one in settings_of.items()}
+        stages_of = {run: self._stages(run, one) for run, one in settings_of.items()}
         users: dict[Path, list[dict[str, Any]]] = {}
         for run, stages in stages_of.items():
             for file in stages:
@@ -217,19 +217,19 @@ class JobPlan:
         # A last job that goes beyond the root needs the file of `leverage` at least.
         return list(users)[: max(2, shared)] if shared else []
 
-    def _stages(self, case: Case, settings: Mapping[str, Any]) -> dict[Path, dict[str, Any]]:
+    def _stages(self, run: PlannedRun, settings: Mapping[str, Any]) -> dict[Path, dict[str, Any]]:
         """The key of each stage before the run's last job, by the stage's file."""
         from fragvrp.stages import stage_key
 
         stages: dict[Path, dict[str, Any]] = {}
-        if settings.get("variant") == BASELINE:
+        if run.variant == BASELINE:
             return stages
         checked = Settings.of(settings)
-        for stage in _stages_before_network(settings):
+        for stage in _stages_before_network(run):
             key = stage_key(stage, checked)
             text = json.dumps([key, [str(file) for file in stages]], sort_keys=True)
             digest = hashlib.sha256(text.encode()).hexdigest()[:10]
-            stages[self.stage_file(case.stem, stage, digest)] = key
+            stages[self.stage_file(run.case.stem, stage, digest)] = key
         return stages
 
     def _with_threads(self, planned: Mapping[str, Any]) -> dict[str, Any]:
@@ -251,10 +251,10 @@ def _for_all(users: Sequence[Mapping[str, Any]], key: Mapping[str, Any]) -> dict
     return settings | {"threads": key.get("threads", 1)}
 
 
-def _stages_before_network(settings: Mapping[str, Any]) -> list[str]:
-    variant = settings.get("variant", "hybrid")
-    if variant == "hybrid":  # it goes through the stages in every leaf
+def _stages_before_network(run: PlannedRun) -> list[str]:
+    if run.variant == "hybrid":  # it goes through the stages in every leaf
         return []
-    if settings.get("stop_after") == "root":
+    if run.settings.get("stop_after") == "root":
         return ["solve_root"]
-    return ["solve_root", "leverage"] + ["absorb_nodes"] * (variant in ("BFC", "DFC"))
+    absorbs = run.variant in ("BFC", "DFC") or run.optimum_from is not None
+    return ["solve_root", "leverage"] + ["absorb_nodes"] * absorbs
