@@ -66,6 +66,31 @@ def with_fleet_options(instance, seed):
     return instance.changed(max_vehicles=vehicles + (-1 if fewer else rng.choice([0, 0, 1])))
 
 
+def capacitated_instance(seed, requests):
+    """A VRPTW in two or three towns, whose windows bind seldom or never. Most are symmetric."""
+    rng = random.Random(f"capacitated {seed}")
+    towns = [30 * np.exp(1j * rng.uniform(0, 6)) for _ in range(rng.choice([2, 2, 3]))]
+    points = [0, *(towns[request % len(towns)] for request in range(requests))]
+    points = np.array([p + complex(rng.randint(-6, 6), rng.randint(-6, 6)) for p in points])
+    travel = np.rint(np.abs(points[:, None] - points))
+    if rng.random() < 0.3:
+        travel = np.ceil(travel * _noise(rng, (0.6, 1, 1, 1.2), travel.shape))
+    sizes = rng.choice([range(9, 13), range(1, 20), (0, 1, 10, 12), (1,), (0,)])
+    loads = np.array([rng.choice(sizes) for _ in range(requests)])
+    together = sum(rng.sample(loads.tolist(), min(requests, rng.choice([2, 3, 3, 4]))))
+    capacity = max(loads.max(initial=0), together) + rng.choice([0, 0, 0, 1, 5, math.inf])
+    unit = rng.choice([1, 1, 10, 3])
+    return VRPTW(
+        travel=travel,
+        load=[0, *loads / unit],
+        capacity=capacity / unit,
+        earliest=[0, *(rng.choice([0, 0, 0, 40]) for _ in loads)],
+        latest=rng.choice([math.inf, math.inf, math.inf, 1000, 300, 130]),
+        depots=1,
+        name=f"capacitated-{seed}",
+    )
+
+
 def _noise(rng, values, shape):
     return np.reshape(rng.choices(values, k=math.prod(shape)), shape)
 

@@ -6,7 +6,12 @@ import runpy
 from pathlib import Path
 
 from brute_force import optimum as true_optimum
-from random_instances import fractional_instance, random_instance, with_fleet_options
+from random_instances import (
+    capacitated_instance,
+    fractional_instance,
+    random_instance,
+    with_fleet_options,
+)
 
 import fragvrp
 from fragvrp.errors import InputError
@@ -71,10 +76,13 @@ TUNINGS = {
     "tight fleet": {"root.tight_fleet": math.inf},
     "parallel labels": {"labelling.thread_work": 0},
     "cold nodes": {"tree.keep_warm": False},
+    "capacity cuts": {"capacity_cuts.enabled": True},
+    "few capacity cuts": {"capacity_cuts.per_round": 1, "capacity_cuts.first.patience": 0},
     "warm start": {"generation.warm_start_arcs": 0},
 }
 # How often `draw` takes a tuning, if not half of the time.
 CHANCES = {
+    "capacity cuts": 0.7,
     "no pool cuts": 0.7,
     "shallow tree": 0.7,
     "early pools": 0.3,
@@ -114,8 +122,10 @@ def held_back(
     nothing to get wrong. So the `heuristic` is "off", "greedy" or "on"; `whole_lp` says whether an
     LP solution in whole numbers counts; `branching` denies hybrid a pool at the root. If `ask`
     names a kind of candidate, hybrid takes the first of that kind without comparing any.
+    Capacity cuts would close most small VRPTWs at the root, so they need their tuning.
     """
     changes = HEURISTICS[heuristic] | {"heuristic.accept_whole_lp": whole_lp}
+    changes["capacity_cuts.enabled"] = False
     if branching:
         changes |= {"hybrid.pool_depth": math.inf, "heuristic.pool_size": 0}
         settings.setdefault("cut_rounds", 0)
@@ -188,6 +198,8 @@ def draw(problem, variant, seed):
     else:
         requests = rng.randint(0 if rng.random() < 0.3 else most - 1, most)
         instance = random_instance(problem, seed, requests)
+    if problem == "vrptw" and variant == "hybrid" and rng.random() < 0.4:
+        instance = capacitated_instance(seed, rng.choice([5, 6, 7]))
     extras = random.Random(f"extras {problem} {variant} {seed}")
     if extras.random() < 0.4:
         instance = with_fleet_options(instance, seed)

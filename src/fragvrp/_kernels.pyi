@@ -145,6 +145,22 @@ def separate(
 ) -> tuple[Ragged, Ragged, Ints]:
     """The members, numerators and denominators of violated rank-1 cuts."""
 
+def overloaded_regions(
+    shares: Floats,
+    visits: Ragged,
+    values: Floats,
+    least_violation: float,
+    max_regions: int,
+    budget: Budget,
+    /,
+) -> Ragged:
+    """The regions of violated capacity cuts."""
+
+def region_counts(
+    vertices: int, regions: Ragged, visits: Ragged, entering: bool, budget: Budget, /
+) -> Ragged:
+    """For each route, the regions, each once for every edge into it, or else within it."""
+
 def cut_memories(
     requests: int, vertices: int, cuts: Cuts, visits: Ragged, by_edge: bool, /
 ) -> Ragged:

@@ -2,6 +2,7 @@
 #include <nanobind/stl/optional.h>
 #include <nanobind/stl/vector.h>
 
+#include "capacity_cuts.hpp"
 #include "convert.hpp"
 #include "onboard.hpp"
 #include "separation.hpp"
@@ -162,6 +163,25 @@ void bind_cuts(nb::module_& m) {
   });
 }
 
+void bind_capacity_cuts(nb::module_& m) {
+  m.def("overloaded_regions", [](handle shares, handle visits, handle values,
+                                 double least_violation, int max_regions, handle budget) {
+    const Rows rows = rows_of(visits);
+    const auto loads = view<double>(shares), weights = view<double>(values);
+    const Stop stop = stop_of(budget);
+    return ragged(unlocked([&] {
+      return overloaded_regions(loads, rows, weights, least_violation, max_regions, stop);
+    }));
+  });
+
+  m.def("region_counts", [](int vertices, handle regions, handle visits, bool entering,
+                            handle budget) {
+    const Rows sets = rows_of(regions), rows = rows_of(visits);
+    const Stop stop = stop_of(budget);
+    return ragged(unlocked([&] { return region_counts(vertices, sets, rows, entering, stop); }));
+  });
+}
+
 void bind_fragments(nb::module_& m) {
   m.def("enumerate_fragments", [](const Graph& graph, handle completions, bool prune,
                                   int64_t max_fragments, handle budget) {
@@ -211,5 +231,6 @@ NB_MODULE(_kernels, m) {
   bind_graphs(m);
   bind_labelling(m);
   bind_cuts(m);
+  bind_capacity_cuts(m);
   bind_fragments(m);
 }

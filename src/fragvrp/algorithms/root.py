@@ -135,9 +135,28 @@ class RootSolver:
         def target(before: float) -> float:
             return max(bounds.cutoff, before * (1 + 1.25e-3))
 
-        is_open = loop.run(solve, generation.forbid_cycles, target)
+        def tighten() -> bool:
+            return generation.add_capacity_cuts() or generation.forbid_cycles()
+
+        self._cut_by_capacity(generation, target)
+        is_open = loop.run(solve, tighten, target)
         self.note(generation, 0)
         return generation if is_open else None
+
+    def _cut_by_capacity(
+        self, generation: ColumnGeneration, target: Callable[[float], float]
+    ) -> None:
+        """Where vehicles are full, these cuts come before any exact pricing. Without them the duals
+        of a far cluster are high, and pricing drowns in the cycles that those make worthwhile.
+        """
+
+        def solve() -> float:
+            generation.solve(lambda: generation.value > self.bounds.cutoff, exact=False)
+            return generation.master.solution.value
+
+        if self.context.load_shares is not None and not generation.overloads_allowed:
+            loop = CutLoop(self.context.parameters.capacity_cuts.first)
+            loop.run(solve, generation.add_capacity_cuts, target)
 
     def start(self, whole: Pricer, fleet: Fleet | None) -> ColumnGeneration:
         """Column generation for the cost with this fleet, or with None for the fleet itself."""
@@ -148,7 +167,8 @@ class RootSolver:
         if fleet and best and 0 < best.cost * bounds.scale < 1000 * total:
             total = best.cost * bounds.scale
         box = Box.even(0.9 * total, pricer.requests, vehicles, parameters.stabilisation.first_width)
-        master = Master(pricer.first_neighbourhoods(), fleet, context.budget)
+        loaded = context.load_shares is not None
+        master = Master(pricer.first_neighbourhoods(), fleet, context.budget, loaded=loaded)
         generation = ColumnGeneration(context, pricer, master, box)
         self._add_incumbent(generation)
         if (

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from fragvrp.master.master import Master
 from fragvrp.master.stabilisation import Box, Smoother
 from fragvrp.model.arrays import Bools, Floats
 from fragvrp.model.candidate_sets import CandidateSets
+from fragvrp.model.capacity_cuts import CapacityCuts
 from fragvrp.model.columns import Columns
 from fragvrp.model.cuts import Cuts, separate
 from fragvrp.model.cutsets import Cutsets
@@ -35,6 +36,7 @@ class Subproblem:
     bound: Bound | None  # with its duals
     columns: Columns  # this and the box only speed up the next solve
     box: Box
+    capacity_cuts: CapacityCuts = field(default_factory=CapacityCuts.none)
 
 
 class ColumnGeneration:
@@ -57,6 +59,7 @@ class ColumnGeneration:
         self.overloads_allowed = 0  # exact pricing ignores load until that has misled it so often
         self.on_bound: Callable[[float], None] = lambda value: None
         self._parameters = context.parameters.generation
+        self._dear_passes = 0  # of exact pricing, beside which a search for cuts costs little
         self._work = dict.fromkeys(Level, 0)  # of each level's last pricing
         self._work[Level.EXACT] = context.parameters.labelling.work_per_arc * pricer.size + 1
 
@@ -65,7 +68,8 @@ class ColumnGeneration:
         context: Context, whole: Pricer, fleet: Fleet, subproblem: Subproblem
     ) -> ColumnGeneration:
         """Build the solver of a subproblem afresh, from a pricer and fleet of the whole problem."""
-        master = Master(subproblem.neighbourhoods, fleet, context.budget)
+        loaded = context.load_shares is not None
+        master = Master(subproblem.neighbourhoods, fleet, context.budget, loaded=loaded)
         generation = ColumnGeneration(context, whole.restricted(None), master, subproblem.box)
         for step in subproblem.restrictions:
             if isinstance(step, Fixing):
@@ -75,6 +79,7 @@ class ColumnGeneration:
         master = generation.master
         master.add_routes(generation.pricer.columns(subproblem.columns.visits))
         master.add_cuts(subproblem.cuts)
+        master.add_capacity_cuts(subproblem.capacity_cuts)
         master.confine(*subproblem.box.sides)
         generation.bound = subproblem.bound
         return generation
@@ -88,6 +93,7 @@ class ColumnGeneration:
             self.bound,
             master.columns,
             self.box,
+            master.capacity_cuts,
         )
 
     def child(self, decision: Decision) -> ColumnGeneration:
@@ -125,7 +131,12 @@ class ColumnGeneration:
         master.confine(*self.box.sides)
         self.lagrangian_estimate = -math.inf
         smoother = Smoother(stabilisation)
+        cutting, seen = self.context.parameters.capacity_cuts.rounds_in_pricing, self._dear_passes
         while not enough():
+            if cutting and self._dear_passes > seen:
+                seen = self._dear_passes
+                if self.add_capacity_cuts():
+                    cutting, smoother = cutting - 1, Smoother(stabilisation)
             if len(master.columns) > 3 * (rows := len(master.solution.duals)) + 300:
                 master.trim(2 * rows + 50)
             levels = self._levels()
@@ -220,6 +231,7 @@ class ColumnGeneration:
         )
         self.context.monitor.emit("priced", level=level, counts_load=duals.counts_load)
         work[level] = pricer.work - before + 1
+        self._dear_passes += level is Level.EXACT and work[level] > parameters.sparse_work
         if self.bound is None and level is not Level.EXACT:  # the first guess may be far too low
             work[Level.EXACT] = max(work[Level.EXACT], 3 * work[level])
         if dear:
@@ -252,10 +264,31 @@ class ColumnGeneration:
         master, sizes = self.master, self.context.paper.cut_sizes
         (columns, values), parameters = master.support, self.context.parameters.cuts
         cuts = separate(columns, values, master.requests, sizes, count, parameters, master.budget)
+        overloaded = self._violated_capacity_cuts()
         master.drop_slack_cuts()
+        master.add_capacity_cuts(overloaded)
         if len(cuts):
             master.add_cuts(cuts.remembering(columns, master.requests, master.vertices, parameters))
-        return master.grow_neighbourhoods(self._grown(columns)) or len(cuts) > 0
+        return master.grow_neighbourhoods(self._grown(columns)) or len(cuts) + len(overloaded) > 0
+
+    def add_capacity_cuts(self) -> bool:
+        """A round of capacity cuts alone. Returns whether it found any."""
+        if len(cuts := self._violated_capacity_cuts()):
+            self.master.drop_slack_cuts()
+            self.master.add_capacity_cuts(cuts)
+        return len(cuts) > 0
+
+    def _violated_capacity_cuts(self) -> CapacityCuts:
+        context, master = self.context, self.master
+        if context.load_shares is None or master.uses_artificials:
+            return CapacityCuts.none()
+        parameters = context.parameters.capacity_cuts
+        cuts = CapacityCuts.violated(
+            *master.support, context.load_shares, parameters, master.budget
+        )
+        if len(cuts):
+            context.monitor.emit("cut_by_capacity")
+        return cuts
 
     def fix_if_cheap(self, cutoff: float) -> CompletionBounds | None:
         """Remove for good the arcs, and their times, that no solution within the cutoff can use.

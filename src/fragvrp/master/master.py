@@ -11,6 +11,7 @@ from scipy.sparse import csr_array, eye_array, hstack, vstack
 
 from fragvrp import _kernels
 from fragvrp.model.arrays import Bools, Floats, Ragged
+from fragvrp.model.capacity_cuts import CapacityCuts
 from fragvrp.model.columns import Columns
 from fragvrp.model.cuts import Cuts
 from fragvrp.model.cutsets import Cutsets
@@ -23,18 +24,22 @@ from fragvrp.solvers.lp import LinearProgram, LpSolution
 
 
 class Master:
-    """Its blocks of rows are "requests", "fleet", "cutsets" and "cuts". Its columns are the
-    artificials, then the routes. With no `fleet`, it minimises the number of routes.
+    """Its blocks of rows are "requests", "fleet", "cutsets", "capacity" and "cuts". Its columns
+    are the artificials, then the routes. With no `fleet`, it minimises the number of routes.
 
     Artificials can meet every row, so the LP is feasible. None can exceed the fleet, so it is
     bounded.
     """
 
-    def __init__(self, neighbourhoods: Bools, fleet: Fleet | None, budget: Budget) -> None:
+    def __init__(
+        self, neighbourhoods: Bools, fleet: Fleet | None, budget: Budget, *, loaded: bool = False
+    ) -> None:
+        """Only if `loaded` can it take capacity cuts, which share one more artificial."""
         self.vertices, self.requests = neighbourhoods.shape
         self.neighbourhoods, self.fleet, self.budget = neighbourhoods, fleet, budget
         self.columns, self.cuts = Columns.none(), Cuts.none()
         self.cutsets = Cutsets.none(self.vertices)
+        self.capacity_cuts = CapacityCuts.none()
         self.generated: list[Columns] | None = None  # if a list, it gets all that pricing adds
         n = self.requests
         limits = fleet or Fleet(0, n)
@@ -42,7 +47,7 @@ class Master:
         self.lp.add_rows("requests", np.ones(n), np.ones(n))
         self.lp.add_rows("fleet", np.full(1, limits.least, float), np.full(1, limits.most, float))
         unit = eye_array(n + 1, format="csr")
-        artificials = csr_array(vstack([unit, -unit[:n]]))
+        artificials = csr_array(vstack([unit, -unit[:n], csr_array((int(loaded), n + 1))]))
         self._artificials = artificials.shape[0]
         self.lp.add_columns(np.full(self._artificials, VEHICLE), artificials)
         self._solution: LpSolution | None = None
@@ -79,7 +84,8 @@ class Master:
 
     def confine(self, lower: Floats, upper: Floats) -> None:
         """Price the artificials so that the duals of the requests and the fleet keep to a box."""
-        self.lp.set_costs(np.arange(self._artificials), np.concatenate([upper, -lower[:-1]]))
+        costs = np.concatenate([upper, -lower[:-1], [np.abs(upper).sum()]])
+        self.lp.set_costs(np.arange(self._artificials), costs[: self._artificials])
         self._solution = None
 
     def duals(self, point: Floats) -> Duals:
@@ -87,6 +93,7 @@ class Master:
         rows = self.lp.rows
         penalties, cutset_penalties = -point[rows("cuts")], -point[rows("cutsets")]
         cuts, cutsets = penalties > POSITIVE, cutset_penalties > POSITIVE
+        binding = point[rows("capacity")] > POSITIVE
         return Duals(
             cost_weight=1.0 if self.fleet else 0.0,
             requests=point[rows("requests")],
@@ -96,6 +103,8 @@ class Master:
             neighbourhoods=self.neighbourhoods,
             cutsets=self.cutsets.where(cutsets) if self.cutsets else None,
             cutset_penalties=cutset_penalties[cutsets],
+            capacity_cuts=self.capacity_cuts.where(binding),
+            capacity_duals=point[rows("capacity")][binding],
         )
 
     def bound(self, duals: Duals, least_reduced_cost: float) -> Bound:
@@ -112,10 +121,12 @@ class Master:
             n, self.vertices, self.cuts, columns.visits, True, self.budget
         )
         entries = self.cutsets.coefficients(columns).astype(np.int64)
+        regions = self.capacity_cuts.entries(columns, self.vertices, self.budget)
         places = (
             first[served.owners] + rows("requests")[served.values],
             first + rows("fleet"),
             np.repeat((first[:, None] + rows("cutsets")).ravel(), entries.ravel()),
+            first[regions.owners] + rows("capacity")[regions.values],
             first[cuts.owners] + rows("cuts")[cuts.values],
         )
         keys, counts = np.unique(np.concatenate(places), return_counts=True)
@@ -186,6 +197,19 @@ class Master:
         self._add_rows("cutsets", csr_array(cutsets.coefficients(self.columns)), cutsets.limits)
         self.cutsets += cutsets
 
+    def add_capacity_cuts(self, cuts: CapacityCuts) -> None:
+        """Stated on entries, they move the requests' duals far less than on inner edges."""
+        if not len(cuts):
+            return
+        assert self._artificials == 2 * self.requests + 2
+        shared = np.zeros((len(cuts), self._artificials))
+        shared[:, -1] = 1
+        entries = cuts.entries(self.columns, self.vertices, self.budget).counts(len(cuts))
+        rows = csr_array(hstack([csr_array(shared), entries.T], format="csr"))
+        self.lp.add_rows("capacity", cuts.vehicles, np.full(len(cuts), math.inf), rows)
+        self.capacity_cuts += cuts
+        self._solution = None
+
     def add_cuts(self, cuts: Cuts) -> None:
         """A cut that is here already is replaced by one with both memories."""
         known = {self.cuts.key(cut): cut for cut in range(len(self.cuts))}
@@ -206,7 +230,12 @@ class Master:
             self._remove_cuts(np.append(replaced, np.zeros(len(cuts), bool)))
 
     def drop_slack_cuts(self) -> None:
-        self._remove_cuts(self.solution.activities[self.lp.rows("cuts")] < self.cuts.limits - 1e-6)
+        activities, rows = self.solution.activities, self.lp.rows
+        slack = activities[rows("capacity")] > self.capacity_cuts.vehicles + 1e-6
+        self._remove_cuts(activities[rows("cuts")] < self.cuts.limits - 1e-6)
+        if slack.any():
+            self.lp.delete_rows(rows("capacity")[slack])
+            self.capacity_cuts, self._solution = self.capacity_cuts.where(~slack), None
 
     def _add_rows(self, block: str, entries: csr_array, limits: Floats) -> None:
         """`entries` has one row for each route."""

@@ -73,6 +73,7 @@ class StateGraph:
     ticks_per_load: float = 1.0
     demand: int = 0  # the loads with which a solution's routes end add up to at least this
     spare: float = math.inf  # the most capacity that a route may leave unused
+    timeless: bool = False  # whether no limit on time can bind, on a graph with moves alone
 
     @cached_property
     def kernel(self) -> _kernels.Graph:
@@ -125,6 +126,31 @@ class StateGraph:
             return self
         least = self.demand - (vehicles - 1) * (int(self.capacity) // unit * unit)
         return replace(self, spare=self.capacity - least) if least > self.lightest else self
+
+    def on_load_clock(self) -> StateGraph:
+        """The same routes, with a clock that counts load, if time does not matter.
+
+        Labelling sorts its labels by the clock and has its directions meet halfway by it, and
+        fixing and branching narrow its range. All that is in vain on a resource that never binds.
+        If load cannot bind either, each request counts as a load of one.
+        """
+        arcs = self.arcs
+        if not self.timeless:
+            return self
+        heaviest = np.zeros(self.vertices)
+        np.maximum.at(heaviest, arcs.target, arcs.load)
+        load, closes, zeros = arcs.load, self.capacity, np.zeros(len(arcs))
+        if heaviest.sum() <= self.capacity:
+            load, closes = arcs.covers.lengths.astype(np.float64), float(self.requests)
+        arcs = replace(arcs, duration=load, ready=zeros, latest=closes - load, load=zeros)
+        return replace(
+            self,
+            opens=0.0,
+            closes=closes,
+            capacity=0.0,
+            arcs=arcs,
+            timeless=False,
+        )
 
     def keep(self, wanted: Bools) -> StateGraph:
         """The subgraph on these arcs. States keep their numbers."""

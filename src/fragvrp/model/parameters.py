@@ -48,6 +48,19 @@ class CutParameters:
     least_violation: float = _within(0.02, 1e-6)
     memory_by_edge: bool = False  # remembering edges, not vertices, suits long routes
     full_memory_for_singles: bool = False  # whether a cut on one request never forgets
+    memory_both_ways: bool = False  # whether an edge's reverse is remembered with it
+
+
+@dataclass(frozen=True)
+class CapacityCutParameters:
+    """Rounded capacity cuts, which `hybrid` uses for the VRPTW."""
+
+    enabled: bool = True
+    least_violation: float = _within(0.05, 1e-6)
+    per_round: int = 30
+    rounds_in_pricing: int = 20  # in one solve of the master, after passes of dear exact pricing
+    # At the root they come before the rank-1 cuts, as they make pricing no dearer.
+    first: CutLoopParameters = CutLoopParameters(0, 0.02, 2, in_a_row=True, widest_gap=0.03)
 
 
 @dataclass(frozen=True)
@@ -64,6 +77,7 @@ class NgParameters:
 class LabellingParameters:
     """The passes of labelling."""
 
+    load_clock: bool = True  # whether in `hybrid` the clock counts load, if no window can bind
     completion_bounds: bool = False  # whether pricing first labels a relaxation, to prune with
     bounds_without_ng: bool = False  # whether that relaxation drops the ng-neighbourhoods
     load_bounds: bool = False  # whether bounds from load alone come before those
@@ -157,6 +171,7 @@ class BranchingParameters:
     overlap: float = 0.9  # candidates that rule out this share of the same flow count as one
     regions: int = 20  # offered for a cutset
     centres: int = _within(150, 1)  # vertices around which such regions are drawn
+    undirected: bool = False  # whether to branch on an edge and its reverse together
     prefer: str = ""  # a kind of candidate that is taken whenever it is open, with no comparison
 
 
@@ -227,6 +242,7 @@ class EngineParameters:
     generation: GenerationParameters = GenerationParameters()
     stabilisation: StabilisationParameters = StabilisationParameters()
     cuts: CutParameters = CutParameters()
+    capacity_cuts: CapacityCutParameters = CapacityCutParameters()
     root: RootParameters = RootParameters()
     fragments: FragmentParameters = FragmentParameters()
     sifting: SiftingParameters = SiftingParameters()
@@ -251,6 +267,7 @@ class EngineParameters:
 # What the protocol `paper` changes for every problem.
 PAPER_PROTOCOL = {
     "ng.max_size": 0,
+    "cuts.memory_both_ways": False,
     "root.fleet_cuts.tailing_off": 0.02,
     "root.fleet_cuts.patience": 10,
     "root.fleet_cuts.max_work": 3e9,

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -15,6 +15,7 @@ from fragvrp.fragments.leveraging import enumerate_fragments, start_ranges
 from fragvrp.master.generation import ColumnGeneration
 from fragvrp.model.arrays import Bools
 from fragvrp.model.candidate_sets import CandidateSets
+from fragvrp.model.capacity_cuts import CapacityCuts
 from fragvrp.model.decisions import CutsetDecision
 from fragvrp.network.formulation import FragmentProblem
 from fragvrp.network.grid import Grid
@@ -29,15 +30,17 @@ class RoutePool:
     sets: CandidateSets
     # Fragments were compared with regard to these cutset decisions alone, so only they still hold.
     cutsets: tuple[CutsetDecision, ...] = ()
+    capacity_cuts: CapacityCuts = field(default_factory=CapacityCuts.none)  # binding at the node
 
     @staticmethod
     def of(
         generation: ColumnGeneration, completions: CompletionBounds, routes: Fragments
     ) -> RoutePool:
         assert generation.bound is not None
-        cutsets = generation.bound.duals.cutsets
+        duals = generation.bound.duals
+        cutsets = duals.cutsets.decisions() if duals.cutsets else ()
         problem = fragment_problem(generation, completions, routes)
-        return RoutePool(problem, generation.sets, cutsets.decisions() if cutsets else ())
+        return RoutePool(problem, generation.sets, cutsets, duals.capacity_cuts)
 
     @cached_property
     def serves(self) -> Bools:

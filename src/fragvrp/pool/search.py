@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from fragvrp.model.capacity_cuts import CapacityCuts
 from fragvrp.model.cuts import Cuts, separate
 from fragvrp.model.decisions import Decision, FleetDecision
 from fragvrp.model.fleet import Fleet
@@ -31,10 +32,11 @@ class PoolNode:
     cuts: Cuts
     bound: float
     depth: int = 0
+    capacity_cuts: CapacityCuts = field(default_factory=CapacityCuts.none)
 
     @staticmethod
     def top(pool: RoutePool, bound: float) -> PoolNode:
-        return PoolNode(pool, pool.cutsets, pool.problem.cuts, bound)
+        return PoolNode(pool, pool.cutsets, pool.problem.cuts, bound, 0, pool.capacity_cuts)
 
     @property
     def priority(self) -> float:
@@ -76,6 +78,7 @@ class PoolSolver:
             assert len(formulation.cost) == len(problem.fragments)
             order = np.argsort(problem.starts.reduced_cost, kind="stable")
             lp = Relaxation(self._context, formulation, order[: 3 * len(formulation.lower) + 200])
+            self._add_capacity_cuts(node.pool, lp, node.capacity_cuts)
             for decision in node.decisions:
                 lp = obeying(node.pool, lp, decision)
         return lp
@@ -85,7 +88,7 @@ class PoolSolver:
         context, branching = self._context, self._parameters.branching
         lp = self.relaxation(node)
         self._warm.pop(node, None)
-        if (cuts := self._strengthen(node, lp)) is None:
+        if (strong := self._strengthen(node, lp)) is None:
             return NodeOutcome(NodeFate.CLOSED)
         context.monitor.count("mip_nodes")
         brancher = self._branchers.setdefault(node.pool, StrongBrancher(context, branching))
@@ -99,23 +102,19 @@ class PoolSolver:
         children = []
         for decision, child_lp in branches:
             bound, decisions = max(node.bound, lp.bound), (*node.decisions, decision)
-            children.append(PoolNode(node.pool, decisions, cuts, bound, node.depth + 1))
+            children.append(replace(strong, decisions=decisions, bound=bound, depth=node.depth + 1))
             if context.parameters.tree.keep_warm:
                 self._warm[children[-1]] = child_lp
         return NodeOutcome(NodeFate.BRANCHED, children)
 
-    def _strengthen(self, node: PoolNode, lp: Relaxation) -> Cuts | None:
-        """Solve, with cuts while they pay. Returns the LP's cuts, or None if the node is closed."""
-        context, bounds, problem, cuts = (
-            self._context,
-            self._context.bounds,
-            node.pool.problem,
-            node.cuts,
-        )
+    def _strengthen(self, node: PoolNode, lp: Relaxation) -> PoolNode | None:
+        """Solve, with cuts while they pay. Returns the node with those, or None if it is closed."""
+        context, bounds, problem = self._context, self._context.bounds, node.pool.problem
+        cuts, capacity_cuts = node.cuts, node.capacity_cuts
         limits = self._parameters.cuts if node.depth else self._parameters.top_cuts
 
         def solve() -> float | None:
-            nonlocal cuts
+            nonlocal cuts, capacity_cuts
             lp.solve(bounds.cutoff)
             used = np.flatnonzero(lp.values > FLOW)
             if lp.feasible and np.all(lp.values[used] > 1 - FLOW):
@@ -126,10 +125,13 @@ class PoolSolver:
             if (slack := lp.slacks[lp.rows("cuts")] > 1e-6).sum() > 5:
                 lp.remove_rows(lp.rows("cuts")[slack])
                 cuts = cuts.where(~slack)
+            if (slack := lp.slacks[lp.rows("capacity")] > 1e-6).sum() > 5:
+                lp.remove_rows(lp.rows("capacity")[slack])
+                capacity_cuts = capacity_cuts.where(~slack)
             return lp.bound
 
         def add_cuts() -> bool:
-            nonlocal cuts
+            nonlocal cuts, capacity_cuts
             room = int(min(limits.cuts_per_round, limits.max_cuts - len(cuts)))
             if room < 5 or (node.depth and lp.alive.sum() < self._parameters.few_routes):
                 return False
@@ -150,6 +152,27 @@ class PoolSolver:
                     "cuts", problem.cut_coefficients(new, context.budget, lp.ids), new.limits
                 )
                 cuts += new
-            return len(new) > 0
+            if context.load_shares is None or not lp.feasible:
+                return len(new) > 0
+            overloaded = CapacityCuts.violated(
+                support,
+                lp.values[used],
+                context.load_shares,
+                context.parameters.capacity_cuts,
+                context.budget,
+            )
+            self._add_capacity_cuts(node.pool, lp, overloaded)
+            capacity_cuts += overloaded
+            return len(new) + len(overloaded) > 0
 
-        return cuts if CutLoop(limits).run(solve, add_cuts, lambda before: bounds.cutoff) else None
+        if not CutLoop(limits).run(solve, add_cuts, lambda before: bounds.cutoff):
+            return None
+        return replace(node, cuts=cuts, capacity_cuts=capacity_cuts)
+
+    def _add_capacity_cuts(self, pool: RoutePool, lp: Relaxation, cuts: CapacityCuts) -> None:
+        if len(cuts):
+            context, problem = self._context, pool.problem
+            context.monitor.emit("cut_pool_by_capacity")
+            routes = problem.columns.take(lp.ids)
+            edges = cuts.inner_edges(routes, problem.graph.vertices, context.budget)
+            lp.add_rows("capacity", edges.counts(len(cuts)), cuts.inner_limits)

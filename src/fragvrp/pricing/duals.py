@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from fragvrp.model.arrays import Bools, Floats
+from fragvrp.model.capacity_cuts import CapacityCuts
 from fragvrp.model.cuts import Cuts
 from fragvrp.model.cutsets import Cutsets
 from fragvrp.model.fleet import Fleet
@@ -29,6 +30,8 @@ class Duals:
     counts_load: bool = True  # if not, labels ignore the capacity: a relaxation
     cutsets: Cutsets | None = None
     cutset_penalties: Floats = field(default_factory=lambda: np.zeros(0))
+    capacity_cuts: CapacityCuts = field(default_factory=CapacityCuts.none)
+    capacity_duals: Floats = field(default_factory=lambda: np.zeros(0))  # earned by each entry
 
     def without_cuts(self) -> Duals:
         """No route's reduced cost is higher under these."""
@@ -38,14 +41,15 @@ class Duals:
     def rounding(self) -> float:
         """More than rounding can add to a route's reduced cost. It grows with the duals."""
         size = abs(self.fleet) + np.abs(self.requests).sum() + self.penalties.sum()
-        size += len(self.requests) * self.cutset_penalties.sum()
+        size += len(self.requests) * (self.cutset_penalties.sum() + self.capacity_duals.sum())
         return PRICING_ROUNDING + 1e-14 * float(size)
 
     @property
     def objective(self) -> float:
         """The dual objective, but for the fleet row."""
         cutsets = self.cutset_penalties @ self.cutsets.limits if self.cutsets else 0.0
-        return float(self.requests.sum() - self.penalties @ self.cuts.limits - cutsets)
+        earned = self.requests.sum() + self.capacity_duals @ self.capacity_cuts.vehicles
+        return float(earned - self.penalties @ self.cuts.limits - cutsets)
 
 
 @dataclass(frozen=True)
@@ -75,6 +79,7 @@ class Bound:
             fleet=-route_cost,
             penalties=factor * duals.penalties,
             cutset_penalties=factor * duals.cutset_penalties,
+            capacity_duals=factor * duals.capacity_duals,
         )
         return Bound(scaled.objective, scaled)
 

@@ -159,7 +159,11 @@ def _prices(graph: StateGraph, duals: Duals) -> _kernels.Prices:
     """The duals in the form that the kernels take."""
     padded = np.pad(duals.neighbourhoods, ((0, 0), (0, -graph.requests % 64)))
     bitsets = np.packbits(padded, axis=1, bitorder="little").view("<u8").astype(np.uint64)
-    cutsets = duals.cutsets
+    cutsets, size = duals.cutsets, graph.vertices
+    charges = cutsets.spread(duals.cutset_penalties) if cutsets else np.zeros(0)
+    if duals.capacity_cuts:
+        charges = charges if cutsets else np.zeros(size * size + size)
+        charges[: size * size] -= duals.capacity_cuts.rewards(duals.capacity_duals, size)
     return _kernels.Prices(
         graph.kernel,
         duals.cost_weight,
@@ -169,6 +173,6 @@ def _prices(graph: StateGraph, duals: Duals) -> _kernels.Prices:
         duals.penalties,
         bitsets,
         duals.counts_load,
-        cutsets.spread(duals.cutset_penalties) if cutsets else np.zeros(0),
+        charges,
         cutsets.counters if cutsets else np.zeros(0, np.uint64),
     )

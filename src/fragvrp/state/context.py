@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import cached_property
 
 from fragvrp.errors import Stopped
+from fragvrp.model.arrays import Floats
 from fragvrp.model.graph import StateGraph
 from fragvrp.model.parameters import PAPER_PROTOCOL, EngineParameters
 from fragvrp.model.settings import Settings
@@ -50,11 +52,19 @@ class Context:
         """How many the calling task may use at present."""
         return self.budget.share(self.max_threads)
 
+    @cached_property
+    def load_shares(self) -> Floats | None:
+        """As in `Rules`, or None if this run makes no capacity cuts."""
+        wanted = self.settings.variant == "hybrid" and self.parameters.capacity_cuts.enabled
+        return self.rules.load_shares(self.instance) if wanted else None
+
     def state_graph(self) -> StateGraph:
         """The whole graph, with costs in the engine's units. The first call fixes those."""
         known = self.bounds.known
         with self.monitor.stage("graph"):
             graph = self.rules.state_graph(self.instance, self.budget)
+            if self.settings.variant == "hybrid" and self.parameters.labelling.load_clock:
+                graph = graph.on_load_clock()
             if known.units == CostUnits():
                 known.units = CostUnits.of(graph, known.incumbent.cost if known.incumbent else None)
             self.budget.reserve(graph.kernel_bytes, "the state graph")

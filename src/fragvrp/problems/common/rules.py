@@ -29,6 +29,8 @@ class Rules:
     # changes besides.
     tuning: Callable[[Any], Mapping[str, Any]] = lambda instance: {}
     paper_tuning: Mapping[str, Any] = field(default_factory=dict)
+    # For capacity cuts, if they apply: by vertex, a little less than its share of the capacity.
+    load_shares: Callable[[Any], Floats | None] = lambda instance: None
 
 
 def rules_of(instance: Instance) -> Rules:

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from fragvrp.model.arrays import Ragged
+from fragvrp.model.arrays import Floats, Ragged
 from fragvrp.model.graph import MOVE, SINK, SOURCE, Arcs, StateGraph
 from fragvrp.model.settings import CUT_SIZES, Parameters
 from fragvrp.problems.common.rules import Rules, vehicles_to_carry, with_vehicle_cost
@@ -12,6 +12,8 @@ from fragvrp.problems.common.ticks import Ticks
 from fragvrp.problems.vrptw.heuristic import search
 from fragvrp.problems.vrptw.instance import VRPTW
 from fragvrp.runtime.budget import Budget
+
+_MARGIN = 1 + 1e-9  # far more than the tolerance of a limit, and than any error of rounding
 
 
 def state_graph(instance: VRPTW, budget: Budget) -> StateGraph:
@@ -57,7 +59,41 @@ def state_graph(instance: VRPTW, budget: Budget) -> StateGraph:
         arcs=with_vehicle_cost(arcs, instance),
         ticks_per_load=scale.per_unit,
         ids=np.arange(len(arcs)),
+        timeless=is_timeless(instance),
     )
+
+
+def is_timeless(instance: VRPTW) -> bool:
+    """Whether every route within the capacity is surely on time everywhere.
+
+    At worst it waits for the last window to open, then makes as many stops as the lightest loads
+    allow, and leaves each by its longest edge.
+    """
+    travel = instance.roads()[0][:-1]
+    legs = instance.service[:-1] + travel.max(axis=1, where=np.isfinite(travel), initial=0.0)
+    stops = np.count_nonzero(np.sort(instance.load[1:-1]).cumsum() <= instance.capacity * _MARGIN)
+    end = instance.earliest.max() + legs[0] + np.sort(legs[1:])[::-1][:stops].sum()
+    return bool(end * _MARGIN <= instance.latest.min())
+
+
+def load_shares(instance: VRPTW) -> Floats:
+    """No share is above one, and a sum of shares never exceeds the vehicles that it needs."""
+    return np.minimum(1, instance.load / (instance.capacity or math.inf)) / _MARGIN
+
+
+def tuning(instance: VRPTW) -> dict[str, bool]:
+    """If a route costs the same in reverse, a cut or branch on one direction alone is in vain."""
+    cost = instance.roads()[1]
+    reversible = (
+        is_timeless(instance)
+        and np.array_equal(cost[1:-1, 1:-1], cost[1:-1, 1:-1].T)
+        and np.array_equal(cost[0, 1:-1], cost[1:-1, -1])
+    )
+    return {
+        "cuts.memory_by_edge": True,
+        "cuts.memory_both_ways": reversible,
+        "hybrid.branching.undirected": reversible,
+    }
 
 
 RULES = Rules(
@@ -74,6 +110,7 @@ RULES = Rules(
         max_increase_second=6000,
         time_step=5.0,
     ),
-    tuning=lambda instance: {"cuts.memory_by_edge": True},
+    tuning=tuning,
     paper_tuning={"ng.first_size": 0},
+    load_shares=load_shares,
 )

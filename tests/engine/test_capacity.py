@@ -1,0 +1,182 @@
+"""The load clock, capacity cuts and symmetry, against every route listed by brute force."""
+
+import math
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+import pytest
+from brute_force import all_routes, optimum
+from listed_routes import UNDOMINATED, listed
+from random_instances import capacitated_instance
+from test_cutsets import branches, entries, penalised, random_region
+from trials import TOP, assert_proves, assert_proves_by, solve
+
+import fragvrp
+from fragvrp.fragments.cere import absorb
+from fragvrp.fragments.leveraging import enumerate_fragments
+from fragvrp.model.arrays import Ragged
+from fragvrp.model.capacity_cuts import CapacityCuts
+from fragvrp.model.columns import visits_of
+from fragvrp.model.cutsets import Cutsets
+from fragvrp.model.fleet import Fleet
+from fragvrp.model.parameters import CapacityCutParameters
+from fragvrp.pricing.duals import Bound, Fixing
+from fragvrp.pricing.pricer import Level
+from fragvrp.problems.vrptw.rules import is_timeless, load_shares, state_graph, tuning
+from fragvrp.runtime.budget import Budget
+
+FEW_CUTS = ["capacity cuts", "few capacity cuts"]
+
+
+@cache
+def case(seed):
+    """An instance with five customers, and its routes on the graph that `hybrid` would take."""
+    instance = capacitated_instance(seed, 5)
+    found = listed(instance)
+    return instance, replace(found, graph=found.graph.on_load_clock())
+
+
+def cases(count):
+    return ((*case(seed), np.random.default_rng(seed)) for seed in range(count))
+
+
+def instances(requests):
+    return (capacitated_instance(seed, requests) for seed in range(200))
+
+
+def random_cuts(instance, found, rng):
+    """Three capacity cuts, and each route's entries into their regions."""
+    insides = [random_region(found.graph, rng) for _ in range(3)]
+    for inside in insides:
+        inside[rng.integers(1, 6)] = True
+    cuts = CapacityCuts.on(Ragged.of(map(np.flatnonzero, insides)), load_shares(instance))
+    return cuts, np.array([entries(found, inside) for inside in insides]).T
+
+
+def test_the_load_clock_holds_exactly_the_feasible_routes():
+    free = fragvrp.VRPTW(travel=np.ones((6, 6)), load=[0] * 6, depots=1)
+    every = [route for route, _ in all_routes(free)]
+    clocked = 0
+    for instance, found, _ in cases(40):
+        held = found.graph.holds(found.graph.paths(visits_of(every)))
+        assert {route for route, kept in zip(every, held, strict=True) if kept} == {*found.routes}
+        clocked += is_timeless(instance)
+    assert 20 < clocked < 40
+
+
+@pytest.mark.parametrize(("latest", "timeless"), [(46, False), (47.1, True), (math.inf, True)])
+def test_time_matters_if_the_longest_route_within_the_capacity_could_be_late(latest, timeless):
+    # Wait until 7, drive three edges of 10, and serve two customers for 5 each.
+    instance = fragvrp.VRPTW(
+        travel=10 - 10 * np.eye(4),
+        load=[0, 1, 1, 1],
+        capacity=2,
+        service=[0, 5, 5, 5],
+        earliest=[0, 7, 0, 0],
+        latest=latest,
+    )
+    assert state_graph(instance, Budget()).timeless == timeless
+    assert tuning(instance)["hybrid.branching.undirected"] == timeless
+
+
+def test_every_solution_obeys_both_forms_of_a_capacity_cut_and_some_meet_them():
+    met = 0
+    for instance, found, rng in cases(30):
+        cuts, counts = random_cuts(instance, found, rng)
+        arguments = found.columns, found.graph.vertices, Budget()
+        assert np.array_equal(cuts.entries(*arguments).counts(3).toarray(), counts)
+        surplus = found.solutions @ counts - cuts.vehicles
+        inner = found.solutions @ cuts.inner_edges(*arguments).counts(3).toarray()
+        assert np.all(surplus >= 0) and np.array_equal(cuts.inner_limits - inner, surplus)
+        met += np.sum((cuts.vehicles > 1) & (surplus == 0).any(axis=0))
+    assert met > 10
+
+
+def test_loads_that_fill_a_vehicle_exactly_need_only_one():
+    instance = fragvrp.VRPTW(travel=np.ones((4, 4)), load=[0, 0.1, 0.2, 0.001], capacity=0.3)
+    cuts = CapacityCuts.on(Ragged.of([[1, 2], [1, 2, 3], [3]]), load_shares(instance))
+    assert cuts.vehicles.tolist() == [1, 2, 1]
+
+
+def test_three_half_routes_through_a_town_that_needs_two_vehicles_violate_its_cut():
+    instance = fragvrp.VRPTW(travel=np.ones((5, 5)), load=[0, 4, 4, 4, 1], capacity=10)
+    found = listed(instance)
+    stops = [route.stops[1:-1] for route in found.routes]
+    used = found.columns.take(np.array([stops.index(s) for s in [(1, 2), (2, 3), (3, 1), (4,)]]))
+    values, shares = np.array([0.5, 0.5, 0.5, 1]), load_shares(instance)
+    cuts = CapacityCuts.violated(used, values, shares, CapacityCutParameters(), Budget())
+    assert (cuts.regions.values.tolist(), cuts.vehicles.tolist()) == ([1, 2, 3], [2])
+
+
+def rewarded(instance, found, rng):
+    """Random duals with capacity cuts and, half of the time, cutset rows; each route's reduced
+    cost; and which solutions obey those rows.
+    """
+    duals, counts, reduced = penalised(found, rng)
+    obeying = np.all(found.solutions @ counts <= duals.cutsets.limits, axis=1)
+    if rng.random() < 0.5 or not obeying.any():
+        reduced, obeying = reduced - counts @ duals.cutset_penalties, obeying | True
+        duals = replace(duals, cutsets=None, cutset_penalties=np.zeros(0))
+    cuts, entered = random_cuts(instance, found, rng)
+    duals = replace(duals, capacity_cuts=cuts, capacity_duals=rng.uniform(0, 40, 3))
+    return duals, reduced - entered @ duals.capacity_duals, obeying
+
+
+def test_pricing_is_exact_on_the_load_clock_with_capacity_cuts():
+    for instance, found, rng in cases(30):
+        duals, reduced, _ = rewarded(instance, found, rng)
+        duals = replace(duals, fleet=reduced.min() + 20)
+        for halfway in (0.05, 0.5, 0.95):
+            priced = found.pricer(halfway=halfway).price(duals, Level.EXACT, 3)
+            truth = reduced[[found.routes.index(route) for route in priced.columns.routes()]]
+            assert priced.reduced_costs[0] == pytest.approx(-20)
+            assert priced.reduced_costs == pytest.approx(truth - duals.fleet)
+
+
+def test_fl_and_cere_keep_an_optimum_though_fragments_count_no_entries_for_capacity_cuts():
+    for instance, found, rng in cases(30):
+        duals, reduced, obeying = rewarded(instance, found, rng)
+        costs, fleet = duals.cost_weight * (found.solutions @ found.costs), Fleet(1, 5)
+        bound, best = Bound.on_cost(duals, reduced.min(), fleet), costs[obeying].min()
+        assert bound.value <= best
+        completions = found.pricer().completion_bounds(Fixing(bound, best))
+        graph, every = found.graph, [completions]
+        first = enumerate_fragments(graph, every, UNDOMINATED, Budget())
+        kept = graph.columns(
+            absorb(first, every, first.nodes, math.inf, UNDOMINATED, Budget()).paths
+        )
+        routes = set(kept.routes())
+        left = found.made_of(np.array([route in routes for route in found.routes]), fleet)
+        assert costs[left & obeying].min() == pytest.approx(best)
+
+
+def test_thirty_two_pairs_have_room_to_count_their_entries_apart():
+    rows = Cutsets.none(66)
+    for pair in range(32):
+        assert rows.has_room(2)
+        rows += branches(np.isin(np.arange(66), [2 * pair + 1, 2 * pair + 2]), 1)[0]
+    assert not rows.has_room(1)
+    assert rows.counters[1:-1].tolist() == [4 ** (vertex // 2) for vertex in range(64)]
+
+
+@pytest.mark.parametrize("step", ["cut by capacity", "cut pool by capacity"])
+def test_hybrid_equals_brute_force_with_capacity_cuts(step):
+    options = {"tunings": [*FEW_CUTS, "deep pools"], "cut_rounds": 0}
+    assert_proves_by(step, instances(7), **options)
+
+
+@pytest.mark.parametrize("ask", ["edge", "time"])
+@pytest.mark.parametrize("tunings", [[], ["cold nodes", "early pools"]])
+def test_hybrid_equals_brute_force_when_it_branches_on_the_load_clock(ask, tunings):
+    for seed in range(12):
+        instance = capacitated_instance(seed, 6)
+        result = solve(instance, branching=True, ask=ask, tunings=[*FEW_CUTS, *tunings])
+        assert_proves(instance, result, optimum(instance))
+
+
+@pytest.mark.parametrize(("customers", "cost"), [(18, 1404), (24, 1403)])
+def test_far_clusters_are_proven(customers, cost):
+    file = TOP / "tests" / "samples" / "cases" / f"three_clusters_{customers}.vrp"
+    result = fragvrp.solve(fragvrp.read(file), time_limit=120)
+    assert (result.status, result.cost) == ("optimal", cost)
