@@ -95,3 +95,12 @@ def test_a_signal_stops_several_files_and_keeps_what_is_done(tmp_path, number):
     assert Result.read(records / "first.json").status == "optimal"
     assert Result.read(records / "second.json").reason == "interrupted"
     assert "third,not run" in (records / "summary.csv").read_text()
+
+
+def test_an_unusable_gurobi_licence_is_found_before_solving(tmp_path, monkeypatch):
+    pytest.importorskip("gurobipy")
+    (tmp_path / "gurobi.lic").write_text("TYPE=NODE\nKEY=nonsense\n")
+    monkeypatch.setenv("GRB_LICENSE_FILE", str(tmp_path / "gurobi.lic"))
+    done = in_shell(tmp_path, "", "solve", TOY, "--solver", "gurobi")
+    assert done.returncode == 2 and "mend its licence" in done.stderr
+    assert "solution" not in done.stdout + done.stderr

@@ -77,3 +77,11 @@ def test_instances_with_huge_edges_hold_the_routes_that_they_hold_with_forbidden
 def test_a_sparse_matrix_of_huge_costs_leaves_the_optimum_proven():
     result = fragvrp.solve(fragvrp.read(SAMPLES / "cases" / "forbidden_1e12.vrp"))
     assert (result.status, result.cost) == ("optimal", 1926)
+
+
+def test_an_optimum_that_must_take_a_huge_edge_is_proven():
+    """Two customers have one ordinary edge in, and it is from the same third."""
+    travel = np.full((4, 4), 0.01)
+    travel[[0, 0, 2, 3], [2, 3, 3, 2]] = 1e12
+    result = fragvrp.solve(fragvrp.VRPTW(travel=travel, load=[0, 1, 1, 1], depots=1))
+    assert (result.status, result.cost) == ("optimal", pytest.approx(1e12))

@@ -79,6 +79,14 @@ TUNINGS = {
     "capacity cuts": {"capacity_cuts.enabled": True},
     "few capacity cuts": {"capacity_cuts.per_round": 1, "capacity_cuts.first.patience": 0},
     "warm start": {"generation.warm_start_arcs": 0},
+    "sets in labels": {"onboard.max_listed_arcs": 0},
+    "late listing": {"onboard.cheap_labels": 0, "onboard.cheap_factor": 0},
+    "narrow beams": {
+        "onboard.first_beam": 1,
+        "onboard.first_ng_size": 1,
+        "onboard.first_labels": 5,
+    },
+    "little patience": {"onboard.patience": 3000},
 }
 # How often `draw` takes a tuning, if not half of the time.
 CHANCES = {
@@ -88,6 +96,7 @@ CHANCES = {
     "early pools": 0.3,
     "no pairs": 0.15,
     "early stop": 0.3,
+    "little patience": 0.15,
 }
 
 

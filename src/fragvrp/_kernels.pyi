@@ -70,6 +70,38 @@ class Labels:
     def negative_cycle(self) -> Ints:
         """If not empty, the pass is void: it stopped at this path, which cycles without end."""
 
+class Pairing:
+    def __init__(self, graph: Graph, loads: Floats, capacity: float, budget: Budget, /) -> None: ...
+
+class SubsetLabels:
+    def __init__(
+        self,
+        pairing: Pairing,
+        prices: Prices,
+        beam: int,
+        bounding: bool,
+        max_labels: int,
+        budget: Budget,
+        /,
+    ) -> None:
+        """One forward pass with subset dominance. It is exact if `beam` is zero."""
+
+    def __len__(self) -> int: ...
+    @property
+    def work(self) -> int: ...
+    @property
+    def truncated(self) -> bool: ...
+    def negative_cycle(self) -> Ints: ...
+    def routes(self, count: int, /) -> tuple[Ragged, Floats]:
+        """As `join`."""
+
+    def list_states(
+        self, gap: float, max_labels: int, budget: Budget, /
+    ) -> tuple[Ragged, Ints, Ints, Ints, int]:
+        """After a `bounding` pass: the set on board of each state within the gap; each arc's tail,
+        head and edge; and the work that this took.
+        """
+
 class Absorber:
     def __init__(
         self,

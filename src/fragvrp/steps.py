@@ -26,6 +26,7 @@ from fragvrp.master.generation import ColumnGeneration
 from fragvrp.model.arrays import Floats, Ints
 from fragvrp.model.graph import StateGraph
 from fragvrp.network.grid import LOAD, TIME
+from fragvrp.pricing.duals import Fixing
 from fragvrp.problems.common.instance import Instance
 from fragvrp.runtime.monitor import Event, Monitor
 from fragvrp.runtime.supervisor import supervise
@@ -116,7 +117,9 @@ def solve_root(instance: Instance, **settings: Any) -> RootBound:
     (solver := Solver(context)).run("solve_root")
     known, phase, scale = context.bounds.known, solver.phase, context.bounds.scale
     if phase is None and known.finished and known.incumbent and roots:  # the root closed it
-        phase = Phase(roots[0].pricer.listed(), roots[0].bound, known.incumbent.cost * scale)
+        assert roots[0].bound is not None
+        fixing = Fixing(roots[0].bound, known.incumbent.cost * scale)
+        phase = Phase(roots[0].pricer.listed(fixing), fixing.bound, fixing.cutoff)
     if phase is None or phase.bound is None:
         raise Stopped(f"the instance has no root: {known.reason or 'it has no requests'}")
     duals, ids = phase.bound.duals, np.array(instance.ids[1:])

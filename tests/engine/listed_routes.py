@@ -169,6 +169,9 @@ class BlindPricer:
     def restricted(self, decision):
         return BlindPricer(self.pricer.restricted(decision), self.levels, self.count)
 
+    def fixed(self, completions):
+        return BlindPricer(self.pricer.fixed(completions), self.levels, self.count)
+
     def price(self, duals, level, count):
         self.levels.append(level)
         if level is Level.EXACT:

@@ -6,6 +6,7 @@
 #include "convert.hpp"
 #include "onboard.hpp"
 #include "separation.hpp"
+#include "subset_labelling.hpp"
 
 using namespace fragvrp;
 using nb::handle;
@@ -132,6 +133,49 @@ void bind_labelling(nb::module_& m) {
   });
 }
 
+void bind_subset_labelling(nb::module_& m) {
+  nb::class_<Pairing>(m, "Pairing")
+      .def(
+          "__init__",
+          [](Pairing* self, const Graph& graph, handle loads, double capacity, handle budget) {
+            const auto weights = view<double>(loads);
+            const Stop stop = stop_of(budget);
+            unlocked([&] { new (self) Pairing(graph, weights, capacity, stop); });
+          },
+          nb::keep_alive<1, 2>());
+
+  nb::class_<SubsetLabels>(m, "SubsetLabels")
+      .def(
+          "__init__",
+          [](SubsetLabels* self, const Pairing& pairing, const Prices& prices, int beam,
+             bool bounding, int64_t max_labels, handle budget) {
+            const Stop stop = stop_of(budget);
+            unlocked([&] {
+              new (self) SubsetLabels(pairing, prices, {beam, bounding, max_labels}, stop);
+            });
+          },
+          nb::keep_alive<1, 2>(), nb::keep_alive<1, 3>())
+      .def("__len__", &SubsetLabels::size)
+      .def_ro("work", &SubsetLabels::work)
+      .def_ro("truncated", &SubsetLabels::truncated)
+      .def("negative_cycle",
+           [](const SubsetLabels& labels) { return array(labels.negative_cycle); })
+      .def("routes",
+           [](const SubsetLabels& labels, int count) {
+             Routes routes = unlocked([&] { return labels.routes(count); });
+             return nb::make_tuple(ragged(std::move(routes.paths)),
+                                   array(std::move(routes.reduced_costs)));
+           })
+      .def("list_states",
+           [](const SubsetLabels& labels, double gap, int64_t max_labels, handle budget) {
+             const Stop stop = stop_of(budget);
+             auto listed = unlocked([&] { return list_states(labels, gap, max_labels, stop); });
+             return nb::make_tuple(ragged(std::move(listed.onboard)), array(std::move(listed.tail)),
+                                   array(std::move(listed.head)), array(std::move(listed.edge)),
+                                   listed.work);
+           });
+}
+
 void bind_cuts(nb::module_& m) {
   m.def("cut_coefficients",
         [](int requests, int vertices, handle cuts, handle visits, bool limited, handle budget) {
@@ -230,6 +274,7 @@ NB_MODULE(_kernels, m) {
   nb::exception<Overflow>(m, "Overflow", errors.attr("TooLarge"));
   bind_graphs(m);
   bind_labelling(m);
+  bind_subset_labelling(m);
   bind_cuts(m);
   bind_capacity_cuts(m);
   bind_fragments(m);

@@ -57,6 +57,10 @@ class Prices {
     return cost;
   }
 
+  double cost_weight() const { return cost_weight_; }
+  double dual(int request) const { return duals_[request]; }
+  bool has_edge_penalties() const { return !cutset_penalties_.empty(); }
+
   // Added up along a path, these count how often it enters the region of each cutset row.
   uint64_t entries(const Step& step) const {
     if (counters_.empty() || step.is_fork()) return 0;

@@ -6,6 +6,7 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 
+from fragvrp.algorithms.graph_choice import GraphChoice
 from fragvrp.heuristics.scheduler import HeuristicScheduler
 from fragvrp.master.generation import ColumnGeneration
 from fragvrp.master.master import Master
@@ -13,8 +14,10 @@ from fragvrp.master.stabilisation import Box
 from fragvrp.model.columns import visits_of
 from fragvrp.model.fleet import VEHICLE, Fleet
 from fragvrp.model.graph import StateGraph
+from fragvrp.model.paired_graph import PairedGraph
 from fragvrp.pricing.duals import Bound, Fixing
 from fragvrp.pricing.graph_pricer import GraphPricer
+from fragvrp.pricing.onboard_pricer import OnboardPricer
 from fragvrp.pricing.pricer import Pricer
 from fragvrp.problems import PROBLEMS
 from fragvrp.state.context import Context
@@ -27,23 +30,32 @@ class RootSolver:
 
     def __init__(self, context: Context, heuristic: HeuristicScheduler) -> None:
         self.context, self.heuristic, self.bounds = context, heuristic, context.bounds
-        self.parameters = context.parameters.root
+        self.parameters, self.graphs = context.parameters.root, GraphChoice(context)
 
-    def pricer(self, graph: StateGraph) -> Pricer:
+    def pricer(self, graph: StateGraph | PairedGraph) -> Pricer:
         context = self.context
-        return GraphPricer.of(graph, context.parameters, context.budget, context.max_threads)
+        means = context.parameters, context.budget, context.max_threads
+        if isinstance(graph, PairedGraph):
+            return OnboardPricer(graph, *means, self._after_pass)
+        return GraphPricer.of(graph, *means)
+
+    def _after_pass(self, work: int) -> None:
+        self.heuristic.keep_pace(work)
+        self.graphs.charge(work)
 
     def first_solution(self) -> None:
         """Settle what needs no search, then find a solution quickly."""
-        instance, bounds = self.context.instance, self.bounds
+        instance, rules, bounds = self.context.instance, self.context.rules, self.bounds
         if not instance.requests:
             bounds.offer([])
             bounds.conclude()
         elif cause := PROBLEMS[instance.problem].presolve(instance):
             bounds.conclude(cause)
         else:
-            bounds.raise_fleet(self.context.rules.least_vehicles(instance))
+            cheap = self.parameters.cheap_fleet_bound or rules.paired_graph is None
+            bounds.raise_fleet(rules.least_vehicles(instance) if cheap else 1)
             if not bounds.finished:
+                bounds.raise_floor(rules.least_cost(instance, bounds.fleet.least))
                 self.heuristic.search(0)
                 self.heuristic.search(1)
 
@@ -116,8 +128,7 @@ class RootSolver:
         if fleet_bound is not None and self.is_tight(fleet_bound):
             fixing = Fixing(fleet_bound, bounds.fleet.most * VEHICLE)
             if completions := whole.restricted(None).cheap_completion_bounds(fixing):
-                whole, fixings = whole.restricted(None), [fixing]
-                whole.fix(completions)
+                whole, fixings = whole.restricted(None).fixed(completions), [fixing]
                 self.context.monitor.emit("fixed_by_fleet")
         generation = self.start_on_cost(whole)
         generation.restrictions = tuple(fixings)

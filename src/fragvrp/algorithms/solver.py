@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 
 from fragvrp.algorithms.hybrid.tree import solve_hybrid
@@ -11,6 +12,7 @@ from fragvrp.algorithms.paper.phase import Phase
 from fragvrp.algorithms.root import RootSolver
 from fragvrp.errors import Stopped
 from fragvrp.heuristics.scheduler import HeuristicScheduler
+from fragvrp.runtime.budget import MEMORY_LIMIT
 from fragvrp.runtime.supervisor import supervise
 from fragvrp.state.context import Context
 
@@ -27,6 +29,19 @@ class Solver:
     def run(self, *stages: str) -> None:
         """Do these stages, or all. If the run cannot go on, its `reason` says why."""
         self._supervised(partial(self._do, stages or STAGE_ORDER))
+        reason = self.context.bounds.known.reason or ""
+        if self.context.settings.variant == "hybrid" and reason.startswith(MEMORY_LIMIT):
+            self._use_remaining_time()
+
+    def _use_remaining_time(self) -> None:
+        """No proof is in reach, but a better solution may be. The spent budget is renewed."""
+        old = self.context
+        context = Context(old.instance, old.settings, old.monitor, old.bounds.known)
+        with suppress(Stopped):
+            work = HeuristicScheduler(context, self.heuristic.searches).use_remaining_time
+            supervise(context.budget, context.monitor, work)
+        if context.budget.reason == "interrupted":
+            old.budget.reason = old.bounds.known.reason = "interrupted"
 
     def build_last_network(self) -> None:
         """In place of the last stage, once the incumbent is known to be optimal."""
@@ -52,7 +67,7 @@ class Solver:
                 if stage == "solve_root":
                     root.first_solution()
                 elif stage == "solve_network" and not context.bounds.finished:
-                    solve_hybrid(root)
+                    root.graphs.search(partial(solve_hybrid, root))
             elif stage == "solve_root":
                 phase = paper.solve_root()
             elif phase is not None:

@@ -21,6 +21,7 @@ class HeuristicScheduler:
         self.context, self.parameters = context, context.parameters.heuristic
         self.searches = searches  # so far; each has the next seed
         self.failures = 0  # searches since the last that improved the solution
+        self._owed, self._pace = 0, self.parameters.pricing_work
         self._bounds, self._lock = context.bounds, threading.Lock()
 
     def search(
@@ -74,6 +75,31 @@ class HeuristicScheduler:
 
     def search_afresh(self) -> None:
         self.search(self.parameters.fresh_effort, afresh=True)
+
+    def keep_pace(self, work: int) -> None:
+        """Take note of pricing work. Now and then that earns a search: ever less often while they
+        find nothing, but often enough that a long root does not end with its first solution.
+        """
+        self._owed += work
+        if self._owed >= self._pace:
+            self._owed = 0
+            self._search_again()
+            self._pace = 1.15 * self._pace if self.failures else self.parameters.pricing_work
+
+    def use_remaining_time(self) -> None:
+        """When no proof is in reach, search until the time is up or the searches stop paying."""
+        parameters, timed = self.parameters, self.context.settings.time_limit is not None
+        patience, self.failures = (
+            parameters.last_failures_timed if timed else parameters.last_failures,
+            0,
+        )
+        while parameters.enabled and self.failures < patience:
+            self._search_again()
+
+    def _search_again(self) -> None:
+        """From the incumbent and from scratch in turn."""
+        turn = self.searches // self.context.threads
+        self.search(self.parameters.fresh_effort, afresh=turn % 2 == 1)
 
     def search_from(self, columns: Columns, weights: Floats) -> None:
         """Keep some disjoint routes of these, the heavier the likelier, and serve the rest anew."""

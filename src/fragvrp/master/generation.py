@@ -302,6 +302,6 @@ class ColumnGeneration:
         return completions
 
     def fix(self, fixing: Fixing, completions: CompletionBounds) -> None:
-        self.pricer.fix(completions)
+        self.pricer = self.pricer.fixed(completions)
         self.master.remove_routes(~self.pricer.allows(self.master.columns))
         self.restrictions += (fixing,)

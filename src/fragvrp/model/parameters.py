@@ -92,6 +92,22 @@ class LabellingParameters:
 
 
 @dataclass(frozen=True)
+class OnboardParameters:
+    """The pricer that keeps the set on board in its labels."""
+
+    max_listed_arcs: float = 60_000  # a smaller state graph is listed, and needs no such pricer
+    patience: float = 3e8  # after so much of this pricer's work, the graph is listed after all,
+    max_fallback_arcs: float = 2e6  # if it is no larger than this
+    first_ng_size: int = 8
+    first_beam: int = _within(16, 1)  # labels of one vertex, in heuristic pricing
+    beam_work: float = 2e7  # a beam that finds nothing is widened while it takes less
+    first_labels: int = _within(200_000, 1)  # in the first try at an exact pass
+    work_per_label: float = 1000.0  # charged for a pass that outgrew its labels
+    cheap_labels: int = 300_000  # listing the states within the gap is tried with so many labels,
+    cheap_factor: float = 20.0  # or this multiple of the last exact pricing's
+
+
+@dataclass(frozen=True)
 class GenerationParameters:
     """Column generation."""
 
@@ -122,6 +138,7 @@ class RootParameters:
 
     fleet_cuts: CutLoopParameters = CutLoopParameters(100, 0.05, 1)
     cost_cuts: CutLoopParameters = CutLoopParameters(100, 0.02, 3, in_a_row=True, max_work=3e9)
+    cheap_fleet_bound: bool = True  # whether a bound that takes no search may spare Step 1
     nearly_whole: float = 0.1  # Step 1 adds cuts only with its bound this near to the next vehicle
     tight_fleet: float = 0.25  # with the fleet this near to its bound, FL uses that gap too
     refixing_gap: float = 0.8  # arcs are fixed again when the gap has narrowed to this share
@@ -220,7 +237,9 @@ class HeuristicParameters:
     iterations: int = 200  # of ruin and recreate, for each request; with 0, solutions are greedy
     accept_whole_lp: bool = True  # whether a master's solution in whole numbers is kept
     fresh_effort: float = 10.0  # of a search from scratch
-    last_effort: float = 5.0  # when no proof is in reach
+    last_failures: int = 5  # when no proof is in reach, searches go on until so many fail in a row,
+    last_failures_timed: int = 300  # or so many if there is a time limit to end them
+    pricing_work: float = 1e9  # the onboard pricer gives way to a search after so much, at first
     narrow_gap: float = 0.002  # calls for a quick search
     tree_gap: float = 0.004  # calls for one in `hybrid`'s tree
     wide_gap: float = 0.03  # calls for a long one
@@ -238,6 +257,7 @@ class HeuristicParameters:
 @dataclass(frozen=True)
 class EngineParameters:
     labelling: LabellingParameters = LabellingParameters()
+    onboard: OnboardParameters = OnboardParameters()
     ng: NgParameters = NgParameters()
     generation: GenerationParameters = GenerationParameters()
     stabilisation: StabilisationParameters = StabilisationParameters()
@@ -268,6 +288,8 @@ class EngineParameters:
 PAPER_PROTOCOL = {
     "ng.max_size": 0,
     "cuts.memory_both_ways": False,
+    "onboard.max_listed_arcs": math.inf,
+    "root.cheap_fleet_bound": False,
     "root.fleet_cuts.tailing_off": 0.02,
     "root.fleet_cuts.patience": 10,
     "root.fleet_cuts.max_work": 3e9,

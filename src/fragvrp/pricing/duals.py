@@ -90,3 +90,7 @@ class Fixing:
 
     bound: Bound
     cutoff: float
+
+    @property
+    def gap(self) -> float:
+        return self.cutoff - self.bound.value + 10 * self.bound.duals.rounding

@@ -130,7 +130,7 @@ class GraphPricer:
             return None
         return GraphPricer(self.graph.keep(short), self._parameters, labeller.twin())
 
-    def listed(self) -> StateGraph:
+    def listed(self, fixing: Fixing) -> StateGraph:
         return self.graph
 
     def completion_bounds(self, fixing: Fixing) -> CompletionBounds:
@@ -139,8 +139,9 @@ class GraphPricer:
     def cheap_completion_bounds(self, fixing: Fixing) -> CompletionBounds | None:
         return self._labeller.cheap_completion_bounds(self.graph, fixing)
 
-    def fix(self, completions: CompletionBounds) -> None:
+    def fixed(self, completions: CompletionBounds) -> GraphPricer:
         self.graph, self._sparse = completions.narrowed_graph(), None
+        return self
 
 
 def _obeying(graph: StateGraph, decision: EdgeDecision | ForkDecision | TimeDecision) -> StateGraph:

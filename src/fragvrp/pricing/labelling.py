@@ -46,7 +46,7 @@ class Labeller:
         self, graph: StateGraph, duals: Duals, level: Level, count: int
     ) -> tuple[Ragged, Floats]:
         """Paths of negative reduced cost, and those costs. If exact, the best is among them."""
-        prices, halfway, began = _prices(graph, duals), self._halfway(graph, level), self.work
+        prices, halfway, began = kernel_prices(graph, duals), self._halfway(graph, level), self.work
         pruning = self.parameters.completion_bounds
         ahead, behind = self._relaxed_labels(graph, duals, 0.0) if pruning else ([], [])
         forward = self._label(graph, prices, FORWARD, level.value, behind, 0.0, halfway)
@@ -73,8 +73,7 @@ class Labeller:
 
     def completion_bounds(self, graph: StateGraph, fixing: Fixing) -> CompletionBounds:
         """All forward and backward labels that the routes of a solution within the cutoff need."""
-        duals = fixing.bound.duals
-        gap = fixing.cutoff - fixing.bound.value + 10 * duals.rounding
+        duals, gap = fixing.bound.duals, fixing.gap
         while True:
             try:
                 return CompletionBounds(graph, *self._within(graph, duals, gap), gap)
@@ -86,7 +85,7 @@ class Labeller:
         """Each pass is pruned by the best completions known by then. Labels of different states
         never dominate one another, so none is lost that a fragment could join.
         """
-        prices = _prices(graph, duals)
+        prices = kernel_prices(graph, duals)
         ahead, behind = self._relaxed_labels(graph, duals, gap)
         if len(duals.cuts):
             late = -self._halfway(graph, Level.EXACT) - 1
@@ -103,7 +102,7 @@ class Labeller:
         parameters, loose = self.parameters, duals.without_cuts()
         if self._bounds_without_ng:
             loose = replace(loose, neighbourhoods=np.zeros_like(duals.neighbourhoods))
-        prices, by_load = _prices(graph, loose), None
+        prices, by_load = kernel_prices(graph, loose), None
         if (
             parameters.load_bounds
             and duals.counts_load
@@ -155,7 +154,7 @@ class Labeller:
         return labels
 
 
-def _prices(graph: StateGraph, duals: Duals) -> _kernels.Prices:
+def kernel_prices(graph: StateGraph, duals: Duals) -> _kernels.Prices:
     """The duals in the form that the kernels take."""
     padded = np.pad(duals.neighbourhoods, ((0, 0), (0, -graph.requests % 64)))
     bitsets = np.packbits(padded, axis=1, bitorder="little").view("<u8").astype(np.uint64)

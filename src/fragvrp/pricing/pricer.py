@@ -105,8 +105,8 @@ class Pricer(Protocol):
     def simplified(self) -> Pricer | None:
         """A far quicker pricer for some of the routes, to find first duals with; or None."""
 
-    def listed(self) -> StateGraph:
-        """The graph of the routes that are left. Raises TooLarge if it cannot be listed."""
+    def listed(self, fixing: Fixing) -> StateGraph:
+        """A graph with at least the routes that the fixing leaves. It may raise TooLarge."""
 
     def completion_bounds(self, fixing: Fixing) -> CompletionBounds:
         """Raises TooLarge if the labels outgrow the memory."""
@@ -114,5 +114,5 @@ class Pricer(Protocol):
     def cheap_completion_bounds(self, fixing: Fixing) -> CompletionBounds | None:
         """None if they take far more labels than pricing did."""
 
-    def fix(self, completions: CompletionBounds) -> None:
-        """Drop for good what lies on no route within the gap of these, its own, bounds."""
+    def fixed(self, completions: CompletionBounds) -> Pricer:
+        """The pricer that takes this one's place, for the routes within the bounds' gap."""

@@ -37,6 +37,7 @@ class Knowledge:
     incumbent: Incumbent | None = None
     vehicles_bound: int = 0  # no solution has fewer vehicles
     cost_bound: float = 0.0  # none with that many costs less; if the cost alone counts, none at all
+    cost_floor: float = 0.0  # no solution costs less, whatever its fleet
     finished: bool = False  # nothing is left to search
     proven: bool = False  # the incumbent is optimal or, if there is none, there is no solution
     reason: str | None = None  # why the run ended without an optimum
@@ -121,7 +122,7 @@ class Bounds:
         best = self.incumbent
         if best is None:
             return None
-        bound = self.known.cost_bound if self.has_solution else 0.0
+        bound = self.known.cost_bound if self.has_solution else self.known.cost_floor
         return max(0.0, 1 - bound / best.cost) if best.cost else 0.0
 
     def describe_gap(self) -> str:
@@ -159,6 +160,14 @@ class Bounds:
                 self.known.cost_bound = float(cost)
                 self._note_history()
 
+    def raise_floor(self, cost: float) -> None:
+        """Note that no solution at all costs less, in the instance's units."""
+        with self.lock:
+            known = self.known
+            known.cost_floor = max(known.cost_floor, cost)
+            known.cost_bound = max(known.cost_bound, cost)
+            self._note_history()
+
     def raise_fleet(self, vehicles: int) -> None:
         """Note that no solution has fewer vehicles."""
         with self.lock:
@@ -172,7 +181,8 @@ class Bounds:
                 self.conclude(reason)
             elif vehicles > known.vehicles_bound:
                 known.vehicles_bound = vehicles
-                known.cost_bound *= not self.fewest_vehicles_first
+                if self.fewest_vehicles_first:
+                    known.cost_bound = known.cost_floor
                 self._note_history()
 
     def exhaust_fleet(self) -> None:

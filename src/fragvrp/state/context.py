@@ -2,12 +2,10 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from functools import cached_property
 
 from fragvrp.errors import Stopped
 from fragvrp.model.arrays import Floats
-from fragvrp.model.graph import StateGraph
 from fragvrp.model.parameters import PAPER_PROTOCOL, EngineParameters
 from fragvrp.model.settings import Settings
 from fragvrp.problems.common.instance import Instance
@@ -16,7 +14,6 @@ from fragvrp.runtime.budget import Budget
 from fragvrp.runtime.monitor import Monitor
 from fragvrp.solvers import choose
 from fragvrp.state.bounds import Bounds, Knowledge
-from fragvrp.state.units import CostUnits
 
 
 class Context:
@@ -57,22 +54,6 @@ class Context:
         """As in `Rules`, or None if this run makes no capacity cuts."""
         wanted = self.settings.variant == "hybrid" and self.parameters.capacity_cuts.enabled
         return self.rules.load_shares(self.instance) if wanted else None
-
-    def state_graph(self) -> StateGraph:
-        """The whole graph, with costs in the engine's units. The first call fixes those."""
-        known = self.bounds.known
-        with self.monitor.stage("graph"):
-            graph = self.rules.state_graph(self.instance, self.budget)
-            if self.settings.variant == "hybrid" and self.parameters.labelling.load_clock:
-                graph = graph.on_load_clock()
-            if known.units == CostUnits():
-                known.units = CostUnits.of(graph, known.incumbent.cost if known.incumbent else None)
-            self.budget.reserve(graph.kernel_bytes, "the state graph")
-            graph = replace(
-                graph, arcs=replace(graph.arcs, cost=graph.arcs.cost * known.units.scale)
-            )
-            self.monitor.say(f"state graph: {graph.states:,} states, {graph.usable.sum():,} arcs")
-        return graph
 
     def stop_if_after(self, step: str) -> None:
         """End the run, if its settings ask for no more than this step."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -28,10 +28,19 @@ class CostUnits:
         least = _least_cost(graph) / graph.requests
         if not 0 < typical < OUTLIER * least:
             typical = least or typical
-        scale = 2.0 ** round(math.log2(COST_PER_REQUEST / (typical or 1.0)))
+        scale = _scale(typical or 1.0)
         arcs_in_solution = graph.vertices + 2 * graph.requests
         ceiling = arcs_in_solution * float(costs.max(initial=0.0)) + 1 / scale
         return CostUnits(scale, _granularity(costs), ceiling)
+
+    def for_outlier(self, cost: float, requests: int) -> CostUnits | None:
+        """The units in which a solution of this cost is usual, if in these it is an outlier."""
+        scale = _scale(cost / requests or 1.0)
+        return replace(self, scale=scale) if cost and scale < 10 * self.scale / OUTLIER else None
+
+
+def _scale(cost_per_request: float) -> float:
+    return float(2.0 ** round(math.log2(COST_PER_REQUEST / cost_per_request)))
 
 
 def _least_cost(graph: StateGraph) -> float:

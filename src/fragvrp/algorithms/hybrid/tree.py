@@ -12,10 +12,10 @@ from weakref import WeakKeyDictionary
 
 from fragvrp.algorithms.hybrid.node import NodeSolver, RouteNode
 from fragvrp.algorithms.root import RootSolver
-from fragvrp.errors import TooLarge
 from fragvrp.heuristics.background import background_search
 from fragvrp.master.branching import MasterBranching
 from fragvrp.master.generation import ColumnGeneration
+from fragvrp.model.graph import StateGraph
 from fragvrp.pool.search import PoolNode, PoolSolver
 from fragvrp.pricing.pricer import Pricer
 from fragvrp.tree.search import NodeFate, NodeOutcome, TreeSearch
@@ -27,23 +27,21 @@ HybridNode = RouteNode | PoolNode
 def solve_hybrid(root: RootSolver) -> None:
     """Search one tree for each fleet in turn, until one has a solution."""
     context, bounds, monitor = root.context, root.bounds, root.context.monitor
-    try:
-        graph = context.state_graph()
-        with monitor.stage("column_generation"):
-            fleet_bound = root.bound_fleet(root.pricer(graph))
-        monitor.note(fleet_bound=bounds.fleet.least, closed_at_root=True, branch_nodes=0)
-        while not bounds.finished:
+    graph = root.graphs.graph()
+    with monitor.stage("column_generation"):
+        fleet_bound = root.bound_fleet(root.pricer(graph))
+    monitor.note(fleet_bound=bounds.fleet.least, closed_at_root=True, branch_nodes=0)
+    while not bounds.finished:
+        heavy = graph
+        if isinstance(graph, StateGraph):
             heavy = graph.for_fleet(bounds.fleet.most, context.parameters.labelling.load_levels)
-            if heavy is not graph:
-                monitor.emit("barred_light_routes")
-            with monitor.stage("column_generation"):
-                generation = root.first_bound(whole := root.pricer(heavy), fleet_bound)
-            if generation is not None:
-                HybridTree(root, whole).search(generation)
-            bounds.exhaust_fleet()
-    except TooLarge:  # no proof is in reach, but a better solution may be
-        root.heuristic.search(root.heuristic.parameters.last_effort)
-        raise
+        if heavy is not graph:
+            monitor.emit("barred_light_routes")
+        with monitor.stage("column_generation"):
+            generation = root.first_bound(whole := root.pricer(heavy), fleet_bound)
+        if generation is not None:
+            HybridTree(root, whole).search(generation)
+        bounds.exhaust_fleet()
 
 
 class HybridTree:

@@ -16,6 +16,7 @@ from fragvrp.errors import Stopped
 from fragvrp.heuristics.scheduler import HeuristicScheduler
 from fragvrp.model.fleet import VEHICLE
 from fragvrp.model.graph import StateGraph
+from fragvrp.model.paired_graph import PairedGraph
 from fragvrp.network.formulation import FragmentProblem
 from fragvrp.network.solve import NetworkSolver, PrimalAids
 from fragvrp.pricing.duals import Bound, Fixing
@@ -38,11 +39,13 @@ class PaperAlgorithm:
     def solve_root(self) -> Phase | None:
         """Steps 1 and 2."""
         self._root.first_solution()
-        if self._bounds.finished:
-            return None
-        graph = self._context.state_graph()
+        return None if self._bounds.finished else self._root.graphs.search(self._bound)
+
+    def _bound(self) -> Phase | None:
+        graph = self._root.graphs.graph()
         if not self._settings.uses_leveraging:
             self._heuristic.search(self._heuristic.parameters.fresh_effort)
+            assert isinstance(graph, StateGraph)
             return Phase(graph)
         with self._monitor.stage("column_generation"):
             fleet_bound = self._root.bound_fleet(self._root.pricer(graph))
@@ -51,7 +54,9 @@ class PaperAlgorithm:
         self._monitor.note(closed_at_root=phase is None)
         return phase
 
-    def _first_phase(self, graph: StateGraph, fleet_bound: Bound | None) -> Phase | None:
+    def _first_phase(
+        self, graph: StateGraph | PairedGraph, fleet_bound: Bound | None
+    ) -> Phase | None:
         """Step 2, for the least number of vehicles that it cannot rule out."""
         root, bounds = self._root, self._bounds
         while not bounds.finished:
@@ -61,9 +66,10 @@ class PaperAlgorithm:
                 (generation, guess), fixing = solved, None
                 if fleet_bound and (root.is_tight(fleet_bound) or not root.fleet_is_attained()):
                     fixing = Fixing(fleet_bound, bounds.fleet.most * VEHICLE)
-                return Phase(
-                    generation.pricer.listed(), generation.bound, guess, fleet_bound, fixing
-                )
+                assert generation.bound is not None
+                with self._monitor.stage("leveraging"):
+                    listed = generation.pricer.listed(Fixing(generation.bound, bounds.cutoff))
+                return Phase(listed, generation.bound, guess, fleet_bound, fixing)
             bounds.exhaust_fleet()
         return None
 
@@ -85,7 +91,7 @@ class PaperAlgorithm:
             if self._bounds.finished:
                 return
             if self._settings.uses_leveraging:  # arcs are fixed for one fleet only
-                phase = self._first_phase(self._context.state_graph(), phase.fleet_bound)
+                phase = self._first_phase(self._root.graphs.graph(), phase.fleet_bound)
                 phase = self.absorb_nodes(self.leverage(phase))
 
     def last_network(self, phase: Phase | None) -> None:

@@ -10,6 +10,7 @@ from typing import Any
 
 from fragvrp.model.arrays import Floats
 from fragvrp.model.graph import SOURCE, Arcs, StateGraph
+from fragvrp.model.paired_graph import PairedGraph
 from fragvrp.model.route import Route
 from fragvrp.model.settings import Parameters
 from fragvrp.problems.common.instance import SLACK, Instance
@@ -21,9 +22,10 @@ MAX_ARCS = 30_000_000
 
 @dataclass(frozen=True)
 class Rules:
-    state_graph: Callable[[Any, Budget], StateGraph]
+    state_graph: Callable[..., StateGraph]  # from an instance and a budget
     search: Callable[..., list[Route] | None]  # see problems.common.search
     least_vehicles: Callable[[Any], int]  # a bound that takes no time
+    least_cost: Callable[[Any, int], float]  # likewise, for any fleet from this many vehicles up
     parameters: Parameters  # those that the paper names
     # The engine's parameters that suit an instance, by dotted name, and what the protocol `paper`
     # changes besides.
@@ -31,6 +33,9 @@ class Rules:
     paper_tuning: Mapping[str, Any] = field(default_factory=dict)
     # For capacity cuts, if they apply: by vertex, a little less than its share of the capacity.
     load_shares: Callable[[Any], Floats | None] = lambda instance: None
+    # For a problem whose states are sets on board: its graph of vertices, to use if the state graph
+    # has more arcs than the limit that `state_graph` then takes as a third argument.
+    paired_graph: Callable[[Any], PairedGraph] | None = None
 
 
 def rules_of(instance: Instance) -> Rules:

@@ -4,39 +4,87 @@ A state is a vertex and the requests on board, which settles pairing, precedence
 A fragment ends at the first pickup after a delivery, or at the depot.
 """
 
+from __future__ import annotations
+
 import math
+from dataclasses import dataclass
 
 import numpy as np
 
 from fragvrp import _kernels
-from fragvrp.model.arrays import Ragged
+from fragvrp.model.arrays import Floats, Indices, Ints, Ragged
 from fragvrp.model.graph import MOVE, Arcs, StateGraph
+from fragvrp.model.paired_graph import PairedGraph
 from fragvrp.model.settings import CUT_SIZES, Parameters
 from fragvrp.problems.common.rules import Rules, max_arcs, with_vehicle_cost
 from fragvrp.problems.common.ticks import Ticks
+from fragvrp.problems.pdptw.bounds import least_cost, least_vehicles, possible_edges
 from fragvrp.problems.pdptw.heuristic import search
 from fragvrp.problems.pdptw.instance import PDPTW
 from fragvrp.runtime.budget import Budget
 
 
-def state_graph(instance: PDPTW, budget: Budget) -> StateGraph:
-    n = instance.requests
-    travel, cost = instance.roads()
-    clock = Ticks.covering_legs(
-        [travel], instance.latest, instance.earliest.max(), instance.service
-    )
-    loads = np.maximum(instance.load, 0)
-    scale = Ticks.covering(loads, [], instance.capacity)
-    earliest, latest = clock.of(instance.earliest), clock.limit(instance.latest)
-    earliest[-1] = 0
-    duration = clock.of(travel) + clock.of(instance.service)[:, None]
-    capacity = float(scale.limit(instance.capacity))
-    vertex, onboard, tail, head = _kernels.onboard_graph(
-        n, capacity, duration, earliest, latest, scale.of(loads), max_arcs(budget), budget
-    )
+@dataclass(frozen=True)
+class _InTicks:
+    """The instance's times and loads as whole numbers."""
 
-    origin, target = vertex[tail], vertex[head]
+    ticks_per_time: float
+    earliest: Floats
+    latest: Floats
+    duration: Floats  # of an edge, with the service before it
+    loads: Floats
+    capacity: float
+
+    @staticmethod
+    def of(instance: PDPTW) -> _InTicks:
+        travel, loads = instance.roads()[0], np.maximum(instance.load, 0)
+        clock = Ticks.covering_legs(
+            [travel], instance.latest, instance.earliest.max(), instance.service
+        )
+        scale = Ticks.covering(loads, [], instance.capacity)
+        earliest, latest = clock.of(instance.earliest), clock.limit(instance.latest)
+        earliest[-1] = 0
+        duration = clock.of(travel) + clock.of(instance.service)[:, None]
+        capacity = float(scale.limit(instance.capacity))
+        return _InTicks(clock.per_unit, earliest, latest, duration, scale.of(loads), capacity)
+
+
+def state_graph(instance: PDPTW, budget: Budget, limit: float = math.inf) -> StateGraph:
+    """Raises TooLarge if its size passes the `limit`, or what the memory holds."""
+    ticks, cap = _InTicks.of(instance), int(min(limit, max_arcs(budget)))
+    vertex, onboard, tail, head = _kernels.onboard_graph(
+        instance.requests,
+        ticks.capacity,
+        ticks.duration,
+        ticks.earliest,
+        ticks.latest,
+        ticks.loads,
+        cap,
+        budget,
+    )
+    return _graph(instance, ticks, vertex, onboard, tail, head)
+
+
+def paired_graph(instance: PDPTW) -> PairedGraph:
+    ticks, size = _InTicks.of(instance), len(instance.ids)
+    vertex = np.array([0, size - 1, *range(1, size - 1)], np.int32)
+    tail, head = np.nonzero(possible_edges(instance)[np.ix_(vertex, vertex)])
+    edges = _graph(instance, ticks, vertex, Ragged.of([] for _ in vertex), tail, head)
+    return PairedGraph(edges, ticks.loads[1 : instance.requests + 1], ticks.capacity)
+
+
+def _graph(
+    instance: PDPTW,
+    ticks: _InTicks,
+    vertex: Ints,
+    onboard: Ragged,
+    tail: Ints | Indices,
+    head: Ints | Indices,
+) -> StateGraph:
+    """From each state's vertex and set on board, and each arc's states."""
+    n, origin, target = instance.requests, vertex[tail], vertex[head]
     picks_up, delivers = target <= n, (target > n) & (target <= 2 * n)
+    duration = ticks.duration[origin, target]
     arcs = Arcs.of(
         Ragged.from_lengths(picks_up.astype(np.int64), target[picks_up] - 1),
         tail=tail,
@@ -45,19 +93,19 @@ def state_graph(instance: PDPTW, budget: Budget) -> StateGraph:
         target=target,
         kind=MOVE,
         ends_fragment=~delivers & ((origin == 0) | (origin > n)),
-        cost=cost[origin, target],
-        duration=duration[origin, target],
-        ready=earliest[target],
-        latest=np.minimum(latest[origin], latest[target] - duration[origin, target]),
+        cost=instance.roads()[1][origin, target],
+        duration=duration,
+        ready=ticks.earliest[target],
+        latest=np.minimum(ticks.latest[origin], ticks.latest[target] - duration),
         load=0,
     )
     return StateGraph(
         requests=n,
         vertices=2 * n + 2,
-        opens=float(earliest[0]),
-        closes=float(latest[-1]),
+        opens=float(ticks.earliest[0]),
+        closes=float(ticks.latest[-1]),
         capacity=0.0,
-        ticks_per_time=clock.per_unit,
+        ticks_per_time=ticks.ticks_per_time,
         load_step=math.inf,
         to_join=np.full(len(vertex), -math.inf),
         served=onboard,
@@ -69,7 +117,9 @@ def state_graph(instance: PDPTW, budget: Budget) -> StateGraph:
 RULES = Rules(
     state_graph=state_graph,
     search=search,
-    least_vehicles=lambda instance: 1,
+    least_vehicles=least_vehicles,
+    least_cost=least_cost,
+    paired_graph=paired_graph,
     parameters=Parameters(
         psi=20.0,
         psi_fewer_vehicles=30.0,

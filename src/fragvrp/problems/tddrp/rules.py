@@ -15,6 +15,7 @@ from fragvrp.model.arrays import Floats, Indices, Ragged
 from fragvrp.model.graph import FORK, JOIN, MOVE, SINK, SOURCE, Arcs, StateGraph
 from fragvrp.model.settings import CUT_SIZES, Parameters
 from fragvrp.model.timing import end_time
+from fragvrp.problems.common.cheap_bounds import cheapest_entries
 from fragvrp.problems.common.no_road import finite
 from fragvrp.problems.common.rules import Rules, max_arcs, vehicles_to_carry, with_vehicle_cost
 from fragvrp.problems.common.ticks import Ticks
@@ -131,6 +132,19 @@ def _truck_edges(
     return origin[edges], target[edges], np.repeat(np.arange(size), [len(c) for c in chosen])
 
 
+def least_cost(instance: TDDRP, vehicles: int) -> float:
+    """A truck or a drone comes to each customer, and each truck comes home."""
+
+    def cost(times: Floats, rate: float) -> Floats:
+        missing = np.isinf(times) | np.eye(len(times), dtype=bool)
+        return np.where(missing, math.inf, np.where(missing, 0, times) * rate / 100)[:-1]
+
+    flown = instance.drone_ok & (np.arange(len(instance.ids)) <= instance.requests)
+    by_drone = np.where(flown, cost(instance.drone_time, instance.drone_rate), math.inf)
+    cheaper = np.minimum(cost(instance.truck_time, instance.truck_rate), by_drone)
+    return cheapest_entries(cheaper, vehicles) + vehicles * instance.vehicle_cost
+
+
 # Flights make the graph very large. Completion bounds then prune most of it, and take most of the
 # time: so they go without ng-neighbourhoods, and no second pricing at other duals or loads pays.
 WITH_FLIGHTS = {
@@ -147,6 +161,7 @@ RULES = Rules(
     state_graph=state_graph,
     search=search,
     least_vehicles=lambda instance: vehicles_to_carry(instance.weight, instance.truck_capacity),
+    least_cost=least_cost,
     parameters=Parameters(
         psi=0.5,
         psi_fewer_vehicles=0.5,

@@ -7,6 +7,7 @@ import numpy as np
 from fragvrp.model.arrays import Floats, Ragged
 from fragvrp.model.graph import MOVE, SINK, SOURCE, Arcs, StateGraph
 from fragvrp.model.settings import CUT_SIZES, Parameters
+from fragvrp.problems.common.cheap_bounds import assignment_bound, in_time
 from fragvrp.problems.common.rules import Rules, vehicles_to_carry, with_vehicle_cost
 from fragvrp.problems.common.ticks import Ticks
 from fragvrp.problems.vrptw.heuristic import search
@@ -100,6 +101,7 @@ RULES = Rules(
     state_graph=state_graph,
     search=search,
     least_vehicles=lambda instance: vehicles_to_carry(instance.load, instance.capacity),
+    least_cost=lambda instance, vehicles: assignment_bound(instance, in_time(instance), vehicles),
     # The paper has none for this problem; these follow its PDPTW's.
     parameters=Parameters(
         psi=10.0,

@@ -1,0 +1,101 @@
+"""The graph that a search begins from: which of the two pricers it is for, and in what units."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from typing import TypeVar
+
+from fragvrp.errors import SolverError, TooLarge
+from fragvrp.model.graph import StateGraph
+from fragvrp.model.paired_graph import PairedGraph
+from fragvrp.state.context import Context
+from fragvrp.state.units import CostUnits
+
+Result = TypeVar("Result")
+
+
+class _ListedAfterAll(Exception):
+    """Unwinds a search, which then begins again on the listed graph."""
+
+
+class GraphChoice:
+    """Hands out the whole problem's graph, with costs in the engine's units.
+
+    A small state graph is listed at once. A larger one is first left implicit, with the set on
+    board in the labels. If that proves slow and the graph is not too large, it is listed after all.
+    """
+
+    def __init__(self, context: Context) -> None:
+        self._context, self._parameters = context, context.parameters.onboard
+        self._patience = math.inf
+        self._listed: StateGraph | None = None
+
+    def graph(self) -> StateGraph | PairedGraph:
+        """The first call fixes the engine's units."""
+        context, limit = self._context, self._parameters.max_listed_arcs
+        rules, instance = context.rules, context.instance
+        if self._listed is not None:
+            return self._listed
+        with context.monitor.stage("graph"):
+            if not (rules.paired_graph and context.settings.uses_leveraging and limit < math.inf):
+                return self._scaled(rules.state_graph(instance, context.budget), "state graph")
+            if listed := self._list(limit):
+                return listed
+            paired = rules.paired_graph(instance)
+            context.monitor.emit("kept_sets_in_labels")
+            return replace(paired, edges=self._scaled(paired.edges, "graph of vertices"))
+
+    def search(self, work: Callable[[], Result]) -> Result:
+        """Do work that begins by asking for the graph, and that may be begun again."""
+        self._patience = self._parameters.patience
+        try:
+            while True:
+                try:
+                    return work()
+                except _ListedAfterAll:
+                    self._context.monitor.emit("listed_after_all")
+                except SolverError:
+                    if not self._rescale():
+                        raise
+        finally:
+            self._patience = math.inf
+
+    def _rescale(self) -> bool:
+        """The units take an edge of "no road" for one that can be avoided. If the LP fails while
+        the best solution still has one, they change to suit that. Returns whether they did.
+        """
+        known, requests = self._context.bounds.known, self._context.instance.requests
+        units = known.incumbent and known.units.for_outlier(known.incumbent.cost, requests)
+        if units:
+            known.units, self._listed = units, None
+        return bool(units)
+
+    def charge(self, work: int) -> None:
+        """Take note of pricing work with the set on board in the labels."""
+        self._patience -= work
+        if self._patience < 0:
+            self._patience = math.inf
+            self._listed = self._list(self._parameters.max_fallback_arcs)
+            if self._listed is not None:
+                raise _ListedAfterAll
+
+    def _list(self, max_arcs: float) -> StateGraph | None:
+        context = self._context
+        try:
+            graph = context.rules.state_graph(context.instance, context.budget, max_arcs)
+        except TooLarge:
+            return None
+        return self._scaled(graph, "state graph")
+
+    def _scaled(self, graph: StateGraph, name: str) -> StateGraph:
+        context, known = self._context, self._context.bounds.known
+        if context.settings.variant == "hybrid" and context.parameters.labelling.load_clock:
+            graph = graph.on_load_clock()
+        if known.units == CostUnits():
+            known.units = CostUnits.of(graph, known.incumbent.cost if known.incumbent else None)
+        context.budget.reserve(graph.kernel_bytes, f"the {name}")
+        graph = replace(graph, arcs=replace(graph.arcs, cost=graph.arcs.cost * known.units.scale))
+        context.monitor.say(f"{name}: {graph.states:,} states, {graph.usable.sum():,} arcs")
+        return graph

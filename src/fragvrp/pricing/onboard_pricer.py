@@ -1,0 +1,201 @@
+"""The pricer for many requests on board: labels carry their set, and dominate by subsets."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from contextlib import suppress
+from copy import copy
+from dataclasses import replace
+
+import numpy as np
+
+from fragvrp import _kernels
+from fragvrp.errors import TooLarge
+from fragvrp.model.arrays import Bools, Floats, Ints, Ragged
+from fragvrp.model.columns import Columns
+from fragvrp.model.decisions import EdgeDecision, ForkDecision, TimeDecision
+from fragvrp.model.graph import StateGraph
+from fragvrp.model.paired_graph import PairedGraph
+from fragvrp.model.parameters import EngineParameters
+from fragvrp.pricing.completion_bounds import CompletionBounds
+from fragvrp.pricing.duals import Duals, Fixing
+from fragvrp.pricing.graph_pricer import GraphPricer
+from fragvrp.pricing.labelling import kernel_prices
+from fragvrp.pricing.neighbourhoods import forbid_cycles
+from fragvrp.pricing.pricer import LegDetails, Level, NegativeCycle, Priced, Pricer
+from fragvrp.runtime.budget import Budget
+
+BYTES_PER_LABEL = 400  # with its place in a trie, its offers, and room for the lists to grow
+
+
+class OnboardPricer:
+    """A `Pricer`, where its methods are described.
+
+    Fixing lists the states within the gap, and from then on a `GraphPricer` does the work. `pause`
+    is told the work of each pass, so that the heuristic can have its share of a long run.
+
+    Here a rank-1 cut remembers every delivery and no edge, so that leaving out a delivery changes
+    no penalty. That may differ from the master's memory, but bounds and fixing hold with any.
+    """
+
+    def __init__(
+        self,
+        paired: PairedGraph,
+        parameters: EngineParameters,
+        budget: Budget,
+        threads: int = 1,
+        pause: Callable[[int], None] = lambda work: None,
+    ) -> None:
+        self._paired, self._parameters, self._budget = paired, parameters, budget
+        self._threads, self._pause = threads, pause
+        self._edges = GraphPricer.of(paired.edges, parameters, budget)  # it knows times and costs
+        self._pairing: _kernels.Pairing | None = None
+        self.requests, self.vertices, self.size = (
+            self._edges.requests,
+            self._edges.vertices,
+            self._edges.size,
+        )
+        self.work = self._exact_work = self._exact_labels = 0
+        self._next_fixing, self._beam = 0.0, parameters.onboard.first_beam
+
+    @property
+    def fixing_is_due(self) -> bool:
+        return self.work >= self._next_fixing
+
+    def first_neighbourhoods(self) -> Bools:
+        """A pickup remembers the requests nearest to it, and a delivery forgets nothing."""
+        n, (origin, target, cost) = self.requests, self.edges()
+        distance = np.full((self.vertices, self.vertices), math.inf)
+        distance[origin, target] = cost
+        distance = np.minimum(distance, distance.T)
+        distance = np.minimum(distance[1 : n + 1, 1 : n + 1], distance[1 : n + 1, n + 1 : -1])
+        np.fill_diagonal(distance, -1)
+        ranks = np.argsort(np.argsort(distance, axis=1, kind="stable"), axis=1)
+        neighbourhoods = np.ones((self.vertices, n), bool)
+        neighbourhoods[1 : n + 1] = ranks <= self._parameters.onboard.first_ng_size
+        return neighbourhoods
+
+    def edges(self) -> tuple[Ints, Ints, Floats]:
+        return self._edges.edges()
+
+    def columns(self, visits: Ragged) -> Columns:
+        return self._edges.columns(visits)
+
+    def allows(self, columns: Columns) -> Bools:
+        return self._edges.allows(columns)
+
+    def leg_details(self, columns: Columns) -> LegDetails:
+        return self._edges.leg_details(columns)
+
+    def fullness(self, columns: Columns) -> Floats:
+        return np.zeros(len(columns))
+
+    def price(self, duals: Duals, level: Level, count: int) -> Priced:
+        labels = self._exact(duals) if level is Level.EXACT else self._beam_search(duals)
+        paths, reduced_costs = labels.routes(count)
+        return Priced(self._paired.edges.columns(paths), reduced_costs, np.ones(len(paths), bool))
+
+    def _beam_search(self, duals: Duals) -> _kernels.SubsetLabels:
+        """Widen the beam until it finds a route, or costs a good part of what exact pricing did."""
+        parameters = self._parameters.onboard
+        self._beam = max(parameters.first_beam, self._beam // 2)
+        while True:
+            labels = self._label(duals, self._max_labels, beam=self._beam)
+            dear = labels.work > max(parameters.beam_work, self._exact_work / 4)
+            if dear or not labels.truncated or (labels.routes(1)[1] < -duals.rounding * 100).any():
+                return labels
+            self._beam *= 4
+
+    def _exact(self, duals: Duals) -> _kernels.SubsetLabels:
+        """A pass may take minutes, so it is tried with ever more labels and pauses in between."""
+        cap = max(self._parameters.onboard.first_labels, 4 * self._exact_labels)
+        labels = None
+        while labels is None and cap < self._max_labels:
+            with suppress(_kernels.Overflow):
+                labels = self._label(duals, cap)
+            if labels is None:
+                self._charge(cap * self._parameters.onboard.work_per_label)
+            cap *= 6
+        labels = self._label(duals, self._max_labels) if labels is None else labels
+        self._exact_work, self._exact_labels = labels.work, len(labels)
+        return labels
+
+    def price_sparsely(self, duals: Duals, level: Level, count: int) -> Columns:
+        return Columns.none()  # the beam serves that end
+
+    def favour(self, columns: Columns) -> None:
+        """There is no sparse graph to keep."""
+
+    def restricted(
+        self, decision: EdgeDecision | ForkDecision | TimeDecision | None
+    ) -> OnboardPricer:
+        other = copy(self)
+        if decision is not None:
+            other._edges, other._pairing = self._edges.restricted(decision), None
+            other._paired = replace(self._paired, edges=other._edges.graph)
+        return other
+
+    def simplified(self) -> None:
+        return None
+
+    def listed(self, fixing: Fixing) -> StateGraph:
+        return self._list(fixing, self._max_labels)
+
+    def completion_bounds(self, fixing: Fixing) -> CompletionBounds:
+        return self._on(self.listed(fixing)).completion_bounds(fixing)
+
+    def cheap_completion_bounds(self, fixing: Fixing) -> CompletionBounds | None:
+        parameters, began = self._parameters.onboard, self.work
+        cap = max(parameters.cheap_labels, parameters.cheap_factor * self._exact_labels)
+        try:
+            return self._on(self._list(fixing, min(cap, self._max_labels))).cheap_completion_bounds(
+                fixing
+            )
+        except TooLarge:
+            self._charge(cap * parameters.work_per_label)
+            return None
+        finally:
+            self._next_fixing = 2 * self.work - began
+
+    def fixed(self, completions: CompletionBounds) -> Pricer:
+        return self._on(completions.narrowed_graph())
+
+    def _on(self, graph: StateGraph) -> GraphPricer:
+        return GraphPricer.of(graph, self._parameters, self._budget, self._threads)
+
+    @property
+    def _max_labels(self) -> float:
+        return min(self._parameters.labelling.max_labels, self._budget.memory / BYTES_PER_LABEL)
+
+    def _list(self, fixing: Fixing, cap: float) -> StateGraph:
+        duals = fixing.bound.duals
+        while True:
+            try:
+                forward = self._label(duals, cap, bounding=True)
+                break
+            except NegativeCycle as cycle:  # more memory only raises reduced costs
+                duals = replace(
+                    duals, neighbourhoods=forbid_cycles(duals.neighbourhoods, cycle.path, math.inf)
+                )
+        onboard, tail, head, edge, work = forward.list_states(fixing.gap, int(cap), self._budget)
+        self._charge(work)
+        return self._paired.listed(onboard, tail, head, edge)
+
+    def _label(
+        self, duals: Duals, cap: float, *, beam: int = 0, bounding: bool = False
+    ) -> _kernels.SubsetLabels:
+        graph = self._paired.edges
+        self._pairing = self._pairing or self._paired.kernel(self._budget)
+        prices = kernel_prices(graph, duals)
+        labels = _kernels.SubsetLabels(
+            self._pairing, prices, beam, bounding, int(cap), self._budget
+        )
+        self._charge(labels.work)
+        if len(path := labels.negative_cycle()):
+            raise NegativeCycle(graph.columns(Ragged.of([path])))
+        return labels
+
+    def _charge(self, work: float) -> None:
+        self.work += int(work)
+        self._pause(int(work))

@@ -1,0 +1,65 @@
+"""The PDPTW's bounds that take no search."""
+
+from __future__ import annotations
+
+import math
+from itertools import pairwise
+
+import numpy as np
+
+from fragvrp.model.arrays import Bools
+from fragvrp.model.timing import end_time
+from fragvrp.problems.common.cheap_bounds import (
+    assignment_bound,
+    in_time,
+    large_clique,
+    vehicles_for_the_work,
+)
+from fragvrp.problems.common.reach import loosened
+from fragvrp.problems.pdptw.instance import PDPTW
+
+MOST_COMPARED = 250  # requests; comparing them in pairs needs all shortest times
+
+
+def possible_edges(instance: PDPTW) -> Bools:
+    n, possible = instance.requests, in_time(instance)
+    pickups = np.arange(1, n + 1)
+    possible[0, pickups + n] = possible[pickups, -1] = possible[pickups + n, pickups] = False
+    return possible
+
+
+def least_vehicles(instance: PDPTW) -> int:
+    possible = possible_edges(instance)
+    vehicles = vehicles_for_the_work(instance, possible)
+    if instance.requests <= MOST_COMPARED:
+        vehicles = max(vehicles, large_clique(_conflicts(instance, possible)))
+    return vehicles
+
+
+def least_cost(instance: PDPTW, vehicles: int) -> float:
+    return assignment_bound(instance, possible_edges(instance), vehicles)
+
+
+def _conflicts(instance: PDPTW, possible: Bools) -> Bools:
+    """Which two requests cannot share a vehicle, in any order and by any detour."""
+    n, earliest, latest = instance.requests, instance.earliest, loosened(instance.latest)
+    shortest = np.where(possible, instance.service[:, None] + instance.roads()[0], math.inf)
+    for via in range(1, 2 * n + 1):
+        np.minimum(shortest, shortest[:, via, None] + shortest[via], out=shortest)
+    first, second = np.ogrid[1 : n + 1, 1 : n + 1]
+
+    def in_order(*stops: np.ndarray | int) -> Bools:
+        time, feasible = np.full((n, n), earliest[0]), np.ones((n, n), bool)
+        for here, there in pairwise((0, *stops, -1)):
+            time = time + shortest[here, there]
+            feasible &= (time <= latest[there]) & (time < math.inf)
+            time = end_time(time, 0, earliest[there])
+        return feasible
+
+    fit = instance.load[first] + instance.load[second] <= loosened(instance.capacity)
+    overlapping = in_order(first, second, first + n, second + n) | in_order(
+        first, second, second + n, first + n
+    )
+    shares = in_order(first, first + n, second, second + n) | (fit & overlapping)
+    conflicts: Bools = ~(shares | shares.T | np.eye(n, dtype=bool))
+    return conflicts

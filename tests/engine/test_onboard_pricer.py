@@ -1,0 +1,110 @@
+"""The pricer that keeps the set on board in its labels, against every route by brute force."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from brute_force import all_routes, optimum
+from listed_routes import listed, random_duals, reduced_costs
+from random_instances import fractional_instance, random_instance, with_fleet_options
+from trials import Steps, false_claim, solve
+
+from fragvrp.model.arrays import Ragged
+from fragvrp.model.decisions import EdgeDecision, TimeDecision
+from fragvrp.model.parameters import EngineParameters
+from fragvrp.pricing.duals import Bound, Fixing
+from fragvrp.pricing.onboard_pricer import OnboardPricer
+from fragvrp.pricing.pricer import Level
+from fragvrp.problems.common.rules import rules_of
+from fragvrp.runtime.budget import Budget
+
+
+def cases(count):
+    """Instances with and without the triangle inequality, each with a pricer and random numbers."""
+    for seed in range(count):
+        instance = random_instance("pdptw", seed, 4)
+        if 3 < len(routes := all_routes(instance)) < 400:
+            graph = rules_of(instance).paired_graph(instance)
+            pricer = OnboardPricer(graph, EngineParameters(), Budget())
+            yield listed(instance, routes), pricer, np.random.default_rng(seed)
+
+
+def branched(found, pricer, rng):
+    """The pricer after some random decisions, and which routes obey them by the other pricer."""
+    other = found.pricer()
+    for _ in range(rng.integers(4)):
+        stops = found.routes[rng.integers(len(found.routes))].stops
+        place = rng.integers(1, len(stops) - 1)
+        decision = EdgeDecision(stops[place], stops[place + 1], used=rng.random() < 0.3)
+        if rng.random() < 0.4:
+            time = rng.choice(found.pricer().leg_details(found.columns).earliest)
+            span = (-np.inf, time) if rng.random() < 0.5 else (time, np.inf)
+            decision = TimeDecision(stops[place], *span)
+        pricer, other = pricer.restricted(decision), other.restricted(decision)
+    return pricer, other.allows(found.columns)
+
+
+def with_memory(duals, added):
+    """The duals, with cuts that remember no edge, but these vertices besides their own."""
+    size, memory = len(duals.neighbourhoods), duals.cuts.memory
+    vertices = (np.union1d(memory[cut][memory[cut] < size], added) for cut in range(len(memory)))
+    return replace(duals, cuts=replace(duals.cuts, memory=Ragged.of(vertices)))
+
+
+def test_exact_pricing_finds_the_least_reduced_cost_under_any_branching():
+    checked = 0
+    for found, whole, rng in cases(120):
+        pricer, allowed = branched(found, whole, rng)
+        if not allowed.any():
+            continue
+        duals = with_memory(random_duals(found, rng), [0])
+        deliveries = np.arange(found.graph.requests + 1, found.graph.vertices - 1)
+        reduced = reduced_costs(found, with_memory(duals, deliveries), limited=True)
+        shift = reduced[allowed].min() + 20
+        truth = dict(zip(found.routes, reduced - shift, strict=True))
+        for level in (Level.HEURISTIC_RESOURCES, Level.EXACT):
+            best = pricer.price(replace(duals, fleet=shift), level, 5)
+            assert best.reduced_costs == pytest.approx([truth[r] for r in best.columns.routes()])
+        assert best.reduced_costs.min() == pytest.approx(-20)
+        checked += 1
+    assert checked > 30
+
+
+def test_the_listed_states_hold_every_route_within_the_gap_and_not_every_other():
+    dropped = 0
+    for found, whole, rng in cases(120):
+        pricer, allowed = branched(found, whole, rng)
+        if not allowed.any():
+            continue
+        duals = random_duals(found, rng, remembered=rng.choice([0.5, 1]))
+        reduced = reduced_costs(found, duals, limited=False)
+        least = reduced[allowed].min()
+        gap = np.quantile(reduced[allowed] - least, rng.random() ** 2)
+        graph = pricer.listed(Fixing(Bound(0.0, replace(duals, fleet=least)), gap))
+        held = found.held_by(graph)
+        assert held[allowed & (reduced - least <= gap)].all() and not held[~allowed].any()
+        dropped += (allowed & ~held).sum()
+    assert dropped > 100
+
+
+@pytest.mark.parametrize("variant", ["hybrid", "DFC"])
+@pytest.mark.parametrize(
+    ("tuning", "step"),
+    [
+        ("late listing", "kept sets in labels"),
+        ("narrow beams", "kept sets in labels"),
+        ("little patience", "listed after all"),
+    ],
+)
+def test_whole_runs_find_the_optimum(variant, tuning, step):
+    steps = Steps()
+    for seed in range(6):
+        instance = fractional_instance("pdptw", seed, 5)
+        instance = with_fleet_options(instance, seed) if seed % 2 else instance
+        tunings = ["sets in labels", tuning]
+        result = solve(
+            instance, variant=variant, tunings=tunings, branching=seed < 3, on_event=steps
+        )
+        assert result.status in ("optimal", "infeasible")
+        assert false_claim(instance, result, optimum(instance)) is None
+    assert step in steps
