@@ -11,8 +11,9 @@ execute_process(
 find_package(nanobind CONFIG REQUIRED)
 find_package(Threads REQUIRED)
 
-# _kernels holds the loops of the exact method, _search those of the heuristics.
-foreach(module kernels search)
+# _kernels holds the loops of the exact method, _search those of the heuristics, and _certify those
+# of the certificate checker.
+foreach(module kernels search certify)
   file(GLOB sources CONFIGURE_DEPENDS src/cpp/${module}/*.cpp)
   if(sources)
     nanobind_add_module(_${module} NOMINSIZE ${sources})

@@ -5,12 +5,14 @@
 
 The seed settles the problem, the variant, the solver, the instance and the settings. Most runs have
 no heuristic or only a greedy one, so that the exact steps must find the optimum themselves. A
-disagreement is a false status, cost or bound, a crash, or a stop that no limit explains.
+disagreement is a false status, cost or bound, a crash, or a stop that no limit explains. Some runs
+of hybrid write a certificate too, which must hold, bear out the result, and claim nothing untrue.
 
 Exit status: 0 no disagreement; 1 at least one.
 """
 
 import argparse
+import random
 import sys
 import time
 import traceback
@@ -18,8 +20,11 @@ from collections import Counter, defaultdict
 from concurrent.futures import ProcessPoolExecutor
 from functools import cache, partial
 from multiprocessing import get_context
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from brute_force import optimum
+from certifying import fault_of, solve_with_certificate
 from trials import PAIRS, PROBLEMS, Steps, draw, false_claim, installed, is_answer, solve
 
 from fragvrp.settings import VARIANTS
@@ -67,15 +72,17 @@ def trial(seed, time_limit, verbose):
     counted.append(("protocol", options.get("protocol", "tuned")))
     label = f"seed {seed}, {instance.name}, {solver}, {options}"
     progress = print if verbose else None
+    options |= {"solver": solver, "time_limit": time_limit, "progress": progress}
+    best, steps, fault = optimum(instance), Steps(), None
     try:
-        result = solve(
-            instance,
-            solver=solver,
-            time_limit=time_limit,
-            progress=progress,
-            on_event=(steps := Steps()),
-            **options,
-        )
+        if variant == "hybrid" and random.Random(f"certificate {seed}").random() < 0.4:
+            counted.append(("runs with", "a certificate"))
+            with TemporaryDirectory() as folder:
+                path = Path(folder) / "certificate.json.gz"
+                result = solve_with_certificate(instance, path, on_event=steps, **options)
+                fault = fault_of(instance, path, result, best)
+        else:
+            result = solve(instance, on_event=steps, **options)
     except Exception:
         return [*counted, ("verdict", "disagreements")], f"{label}:\n{traceback.format_exc()}"
     statistics = result.statistics
@@ -88,7 +95,7 @@ def trial(seed, time_limit, verbose):
         statistics["fleet_bound"] or sys.maxsize
     ):
         counted.append(("runs that", "went above the fleet bound"))
-    claim = false_claim(instance, result, best := optimum(instance))
+    claim = false_claim(instance, result, best) or fault
     if claim is None and is_answer(result, best):
         return [*counted, ("verdict", "agreements")], None
     at_limit = claim is None and any(limit in result.reason for limit in LIMITS)

@@ -146,10 +146,17 @@ def held_back(
     return Settings(**{"time_limit": 120} | settings, parameters=changes | dict(parameters))
 
 
-def solve(instance, *, start=None, progress=None, on_event=None, **options):
+def solve(instance, *, start=None, certificate=None, progress=None, on_event=None, **options):
     """`fragvrp.solve`, held back: by default without its heuristic."""
     settings = held_back(**options)
-    return fragvrp.solve(instance, settings, start=start, progress=progress, on_event=on_event)
+    return fragvrp.solve(
+        instance,
+        settings,
+        start=start,
+        certificate=certificate,
+        progress=progress,
+        on_event=on_event,
+    )
 
 
 def context_for(instance, on_event=None, **options):

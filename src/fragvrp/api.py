@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
+from fragvrp.algorithms.hybrid.certificate_writer import write_certificate
+from fragvrp.algorithms.hybrid.certifying import ProofLog, certifying_settings
 from fragvrp.algorithms.outcome import result_of
 from fragvrp.algorithms.solver import Solver
 from fragvrp.errors import InputError
+from fragvrp.io.files import AnyPath, require_writable
 from fragvrp.io.record import Result
 from fragvrp.model.settings import Settings
 from fragvrp.problems import AnyRoute
@@ -22,6 +25,7 @@ def solve(
     settings: Settings | None = None,
     *,
     start: Iterable[AnyRoute] | None = None,
+    certificate: AnyPath | None = None,
     progress: Callable[[str], None] | None = None,
     on_event: Callable[[Event], None] | None = None,
     **overrides: Any,
@@ -30,18 +34,30 @@ def solve(
 
     Keywords are the fields of `Settings`, and override `settings`. `start` is a solution to begin
     with, in any form that `check` takes; one that breaks a rule raises RuleViolation. `progress`
-    gets a line of text at each step, and `on_event` each of the engine's events.
+    gets a line of text at each step, and `on_event` each of the engine's events. If a
+    `certificate` is named, a proof of the run's bounds is written there, for `fragvrp.certify`.
 
     At a limit, on Ctrl-C and on a solver's failure, the result holds the best solution and bound so
     far, and its `reason` says what happened. SIGTERM stops the search, and then takes its course.
     """
     context = new_context(instance, settings, overrides, Monitor(progress, on_event))
+    if certificate is not None:
+        require_writable(certificate)
+        context = Context(instance, certifying_settings(context.settings), context.monitor)
     mip = context.mip
     context.monitor.say(f"variant {context.settings.variant}, MIP solver {mip.name} {mip.version}")
     if start is not None:
         context.bounds.offer_start(start)
-    Solver(context).run()
-    return result_of(context)
+    solver = Solver(context)
+    if certificate is None:
+        solver.run()
+        return result_of(context)
+    solver.log = log = ProofLog()
+    solver.run()
+    warnings = write_certificate(context, log, certificate)
+    result = result_of(context)
+    reason = log.cause if log.cause and result.status == "infeasible" else result.reason
+    return replace(result, reason=reason, warnings=(*result.warnings, *warnings))
 
 
 def new_context(

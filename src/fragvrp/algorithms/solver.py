@@ -6,6 +6,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 
+from fragvrp.algorithms.hybrid.certifying import CertifyingRoot, ProofLog
 from fragvrp.algorithms.hybrid.tree import solve_hybrid
 from fragvrp.algorithms.paper.algorithm import PaperAlgorithm
 from fragvrp.algorithms.paper.phase import Phase
@@ -24,6 +25,7 @@ class Solver:
         """A run that goes on from an earlier stage brings its count of searches, and its phase."""
         self.context, self.phase = context, phase
         self.heuristic = HeuristicScheduler(context, searches)
+        self.log: ProofLog | None = None  # if given, `hybrid` keeps in it what a certificate needs
         self._paper = PaperAlgorithm(context, self.heuristic)
 
     def run(self, *stages: str) -> None:
@@ -64,6 +66,8 @@ class Solver:
         for stage in stages:
             if context.settings.variant == "hybrid":
                 root = RootSolver(context, self.heuristic)
+                if self.log is not None:
+                    root = CertifyingRoot(context, self.heuristic, self.log)
                 if stage == "solve_root":
                     root.first_solution()
                 elif stage == "solve_network" and not context.bounds.finished:

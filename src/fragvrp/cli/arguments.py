@@ -28,8 +28,9 @@ def parse(arguments: Sequence[str]) -> argparse.Namespace:
     parser = argparse.ArgumentParser(
         prog="fragvrp",
         description="Exact vehicle routing with fragments: the TDDRP, the PDPTW and the VRPTW.",
-        epilog="Exit status: 0 a result was produced, or the solution passed; 1 the solution "
-        "breaks a rule; 2 bad input or usage; 130 interrupted.",
+        epilog="Exit status: 0 a result was produced, or the solution or certificate passed; 1 the "
+        "solution breaks a rule, or the certificate's claim is not proven; 2 bad input or usage; "
+        "130 interrupted.",
     )
     with suppress(PackageNotFoundError):
         parser.add_argument("--version", action="version", version=version("fragvrp"))
@@ -49,6 +50,18 @@ def parse(arguments: Sequence[str]) -> argparse.Namespace:
         "solution", metavar="SOLUTION", help="a record, a schedule, or `Route 1 : ...` lines"
     )
     _add_problem(check)
+
+    certify = commands.add_parser("certify", help="check a certificate and print what it proves")
+    option = certify.add_argument
+    option("instance", metavar="INSTANCE", help="as for solve")
+    option("certificate", metavar="CERTIFICATE", help="as `solve --certificate` writes it")
+    option(
+        "solution", nargs="?", metavar="SOLUTION", help="as for check: say whether it is optimal"
+    )
+    option("--time-limit", type=float, metavar="SECONDS", help="default: none")
+    option("--memory-limit", type=float, metavar="GIB", help="default: most of what is available")
+    option("--quiet", action="store_true", help="show no progress")
+    _add_problem(certify)
     return parser.parse_args([*arguments[:1], *map(_spelled_out, arguments[1:])])
 
 
@@ -110,6 +123,7 @@ def _add_outputs(command: argparse.ArgumentParser) -> None:
         "be a folder, and is `records` by default.",
     ).add_argument
     option("--output", metavar="RECORD.json", help="write the record: routes, bounds, statistics")
+    option("--certificate", metavar="FILE", help="write a proof of the bounds, for certify")
     option("--schedule", metavar="FILE", help="write each stop's times and load, as .csv or .xlsx")
     option("--solution", metavar="FILE.sol", help="write the routes as a VRPLIB solution file")
     option("--plot", metavar="FILE", help="draw the routes on a map, as .png, .pdf or .svg")

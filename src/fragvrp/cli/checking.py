@@ -25,8 +25,12 @@ from fragvrp.problems.common.instance import Instance
 COST_TOLERANCE = 1e-6  # between a stated cost and the routes' own
 
 
-def check(options: argparse.Namespace) -> int:
-    """The instance is read as the record's run read it, unless the options say otherwise."""
+def read_with_solution(
+    options: argparse.Namespace,
+) -> tuple[Instance, SolutionFile, dict[str, Any], list[str]]:
+    """The instance is read as the record's run read it, unless the options say otherwise. After it
+    and the solution come the options that were taken, and any warnings.
+    """
     with memory_for(f"read {options.instance} and {options.solution}"):
         file = open_file(options.solution)
         recorded = provenance_in(file)
@@ -36,16 +40,20 @@ def check(options: argparse.Namespace) -> int:
         }
         instance = fragvrp.read(options.instance, **chosen)
         solution = SolutionFile.of(file, instance)
-    warnings = list(_changed_matrices(instance, recorded))
+    return instance, solution, chosen, list(_changed_matrices(instance, recorded))
+
+
+def check(options: argparse.Namespace) -> int:
+    instance, solution, chosen, warnings = read_with_solution(options)
     try:
-        cost = _cost(instance, solution, options.solution)
+        cost = solution_cost(instance, solution, options.solution)
     except RuleViolation as violation:
         complain(f"{options.solution} breaks a rule: {violation}")
         status, routes = BROKEN_RULE, None
     else:
         status, routes = DONE, solution.routes
         outcome = f"valid: {counted(len(routes), 'vehicle')}, cost {figure(cost)}"
-        how = ", ".join(_choices(instance, chosen))
+        how = ", ".join(choices(instance, chosen))
         print(printable(f"{outcome} ({how})" if how else outcome))
     for warning in (*warnings_for(instance, routes), *warnings):
         print(f"warning: {printable(warning)}")
@@ -74,7 +82,7 @@ def _changed_matrices(instance: Instance, provenance: Mapping[str, Any]) -> Iter
             yield f"The file of {kind} differs from the one that the record's run read."
 
 
-def _choices(instance: Instance, chosen: Mapping[str, Any]) -> Iterator[str]:
+def choices(instance: Instance, chosen: Mapping[str, Any]) -> Iterator[str]:
     """Every record notes an objective and a vehicle cost, so the usual ones go unsaid."""
     usual = {"objective": type(instance).objective, "vehicle_cost": 0}
     for name, value in chosen.items():
@@ -82,7 +90,7 @@ def _choices(instance: Instance, chosen: Mapping[str, Any]) -> Iterator[str]:
             yield f"{name.replace('_', ' ')} {figure(value) if isinstance(value, float) else value}"
 
 
-def _cost(instance: Instance, solution: SolutionFile, path: str) -> float:
+def solution_cost(instance: Instance, solution: SolutionFile, path: str) -> float:
     """The routes' cost, if they keep the rules and bear out what the file states."""
     routes, record, stated = solution.routes, solution.record, solution.stated_cost
     cost = fragvrp.check(instance, routes)

@@ -38,8 +38,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
 def _run(arguments: Sequence[str]) -> int:
     """The imports stand here, where a lack of memory or Ctrl-C ends in a message."""
     from fragvrp.cli.arguments import parse
+    from fragvrp.cli.certify import check_certificate
     from fragvrp.cli.checking import check
     from fragvrp.cli.solving import solve
 
     options = parse(arguments)
-    return solve(options) if options.command == "solve" else check(options)
+    return {"solve": solve, "check": check, "certify": check_certificate}[options.command](options)

@@ -12,14 +12,14 @@ from typing import Any
 
 import fragvrp
 from fragvrp.cli.memory import memory_for
-from fragvrp.cli.outputs import DATA, PICTURES, Output
+from fragvrp.cli.outputs import CERTIFICATE, DATA, PICTURES, Output
 from fragvrp.cli.progress import progress_lines
 from fragvrp.cli.signals import on_signals
 from fragvrp.cli.statuses import BAD_INPUT, DONE, INTERRUPTED
 from fragvrp.cli.streams import complain, unprinted
 from fragvrp.cli.summary import bounds_the_cost, line, route_lines, summary
 from fragvrp.errors import InputError, RuleViolation
-from fragvrp.io.record import Result
+from fragvrp.io.record import NO_CERTIFICATE, Result
 from fragvrp.model.route import Route
 from fragvrp.model.settings import Settings
 from fragvrp.problems import PROBLEMS
@@ -79,6 +79,7 @@ class FileJob:
             self.cost_bound = result.cost_bound if bounds_the_cost(instance, result) else None
             saved = self._save(DATA, instance, result)
             self._report(instance, result, saved)
+            self._report_certificate(result)
         if (drawn := self._save(PICTURES, instance, result)) and not self.brief:
             print(*drawn, sep="\n")
 
@@ -95,6 +96,8 @@ class FileJob:
     def _solve(self, instance: Instance, start: Sequence[Route] | None, started: float) -> Result:
         """Solve in what is left of the time limit once the file is read and the solver loaded."""
         solve = fragvrp.solve if start is None else partial(fragvrp.solve, start=start)
+        if (certificate := self.files.get(CERTIFICATE.option)) is not None:
+            solve = partial(solve, certificate=certificate)
         limit = self.settings.time_limit
         with nullcontext() if self.quiet else progress_lines(started) as progress:
             if progress and self.brief:
@@ -130,6 +133,14 @@ class FileJob:
         for remark in remarks:
             complain(remark)
         return saved
+
+    def _report_certificate(self, result: Result) -> None:
+        if (path := self.files.get(CERTIFICATE.option)) is None:
+            return
+        if failures := [text for text in result.warnings if text.startswith(NO_CERTIFICATE)]:
+            self._fail(f"{path}: {failures[0]}")
+        elif not self.brief:
+            print(line(CERTIFICATE.title, path))
 
     def _report(self, instance: Instance, result: Result, saved: Sequence[str]) -> None:
         """The routes are printed unless a file holds them."""

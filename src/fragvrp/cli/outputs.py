@@ -50,7 +50,8 @@ PICTURES = (
     Output("timeline", "timeline", plot_timeline, require_plottable, needs_routes=True),
     Output("history", "history", lambda _, *rest: plot_history(*rest), require_plottable),
 )
-OUTPUTS = {output.option: output for output in (*DATA, *PICTURES)}
+CERTIFICATE = Output("certificate", "proof", lambda *_: None)  # the solver writes it itself
+OUTPUTS = {output.option: output for output in (*DATA, CERTIFICATE, *PICTURES)}
 
 
 def require_outputs(files: Iterable[Mapping[str, str]], inputs: Mapping[str, str]) -> None:

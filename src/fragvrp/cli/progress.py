@@ -13,7 +13,9 @@ from fragvrp.io.display import printable
 
 
 @contextmanager
-def progress_lines(started: float) -> Iterator[Callable[[str], None]]:
+def progress_lines(
+    started: float, remark: str = "Ctrl-C keeps the best so far"
+) -> Iterator[Callable[[str], None]]:
     """Timed lines. A terminal also gets a running clock below them."""
     console = Console(stderr=True, markup=False, highlight=False, emoji=False, soft_wrap=True)
 
@@ -22,7 +24,7 @@ def progress_lines(started: float) -> Iterator[Callable[[str], None]]:
 
     with ExitStack() as stack:
         if console.is_terminal:
-            hint = TextColumn("Ctrl-C keeps the best so far")
+            hint = TextColumn(remark)
             clock = Progress(
                 *(SpinnerColumn(), TimeElapsedColumn(), hint),
                 console=console,

@@ -43,6 +43,7 @@ _SCALARS = {
     "seconds": NUMBER,
 }
 _SECTIONS = ("statistics", "settings", "provenance")
+NO_CERTIFICATE = "The certificate could not be written"  # how that warning begins
 _LISTS = ("routes", "warnings", "history", "schedule")
 
 

@@ -17,6 +17,7 @@ from fragvrp.network.relaxation import Relaxation
 from fragvrp.network.solve import NetworkSolver
 from fragvrp.pool.branching import PoolBranching, obeying
 from fragvrp.pool.enumeration import RoutePool
+from fragvrp.pool.proof_tree import LoggedNode, logged_branches
 from fragvrp.state.context import Context
 from fragvrp.tree.cut_loop import CutLoop
 from fragvrp.tree.search import NodeFate, NodeOutcome
@@ -33,10 +34,11 @@ class PoolNode:
     bound: float
     depth: int = 0
     capacity_cuts: CapacityCuts = field(default_factory=CapacityCuts.none)
+    logged: LoggedNode | None = None  # if the run writes a certificate
 
     @staticmethod
-    def top(pool: RoutePool, bound: float) -> PoolNode:
-        return PoolNode(pool, pool.cutsets, pool.problem.cuts, bound, 0, pool.capacity_cuts)
+    def top(pool: RoutePool, bound: float, logged: LoggedNode | None = None) -> PoolNode:
+        return PoolNode(pool, pool.cutsets, pool.problem.cuts, bound, 0, pool.capacity_cuts, logged)
 
     @property
     def priority(self) -> float:
@@ -100,9 +102,14 @@ class PoolSolver:
             return NodeOutcome(NodeFate.CLOSED)
         context.monitor.emit("branched_in_pool", decision=branches[0][0])
         children = []
-        for decision, child_lp in branches:
+        logs = logged_branches(node.logged, [decision for decision, _ in branches])
+        for (decision, child_lp), logged in zip(branches, logs, strict=True):
             bound, decisions = max(node.bound, lp.bound), (*node.decisions, decision)
-            children.append(replace(strong, decisions=decisions, bound=bound, depth=node.depth + 1))
+            children.append(
+                replace(
+                    strong, decisions=decisions, bound=bound, depth=node.depth + 1, logged=logged
+                )
+            )
             if context.parameters.tree.keep_warm:
                 self._warm[children[-1]] = child_lp
         return NodeOutcome(NodeFate.BRANCHED, children)
@@ -115,7 +122,11 @@ class PoolSolver:
 
         def solve() -> float | None:
             nonlocal cuts, capacity_cuts
-            lp.solve(bounds.cutoff)
+            alive, cutoff = lp.alive, bounds.cutoff
+            lp.solve(cutoff)
+            if node.logged:
+                fixes = (alive != lp.alive).any() and lp.bound <= cutoff
+                node.logged.note_pool(node.pool, lp, cuts, cutoff if fixes else None)
             used = np.flatnonzero(lp.values > FLOW)
             if lp.feasible and np.all(lp.values[used] > 1 - FLOW):
                 bounds.offer(problem.columns.take(lp.ids[used]).routes())

@@ -12,6 +12,7 @@ from fragvrp.heuristics.background import BackgroundSearch
 from fragvrp.master.generation import ColumnGeneration, Subproblem
 from fragvrp.network.solve import NetworkSolver
 from fragvrp.pool.enumeration import RoutePool, enumerate_routes, fragment_problem
+from fragvrp.pool.proof_tree import LoggedNode
 from fragvrp.pricing.completion_bounds import CompletionBounds
 from fragvrp.pricing.duals import Fixing
 from fragvrp.tree.cut_loop import CutLoop
@@ -29,6 +30,7 @@ class RouteNode:
     strengthened_for: float | None = None  # the cutoff at that time
     too_wide: float = math.inf  # the narrowest gap at which enumeration failed, here or above
     fixed_at: float = math.inf  # the gap when arcs were last fixed
+    logged: LoggedNode | None = None  # if the run writes a certificate
 
 
 class NodeSolver:
@@ -112,6 +114,18 @@ class NodeSolver:
             if last:
                 self._price()
 
+    def enumerate_at_any_size(self) -> None:
+        """For a node with nothing left to branch on, if a certificate must show it closed."""
+        generation = self._generation
+        if not self._root.converge(generation):
+            self.fate = NodeFate.CLOSED
+            return
+        assert generation.bound is not None
+        fixing = Fixing(generation.bound, self._bounds.cutoff)
+        with self._context.monitor.stage("leveraging"):
+            generation.fix(fixing, completions := generation.pricer.completion_bounds(fixing))
+        self._list_routes(completions, self._context.parameters.fragments.max_fragments)
+
     def close_by_ddd(self) -> None:
         """Solve a node with nothing left to branch on, whatever its size, as variant DFC does."""
         context, generation, monitor = self._context, self._generation, self._context.monitor
@@ -170,6 +184,10 @@ class NodeSolver:
         )
         if len(completions.backward) > context.parameters.pool.labels_per_route * size:
             return
+        self._list_routes(completions, size)
+
+    def _list_routes(self, completions: CompletionBounds, size: int) -> None:
+        context = self._context
         at_root = not context.monitor.statistics["branch_nodes"]
         if (
             routes := enumerate_routes(self._generation, completions, size, noted=at_root)

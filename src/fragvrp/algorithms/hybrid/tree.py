@@ -10,12 +10,14 @@ from contextlib import nullcontext
 from dataclasses import replace
 from weakref import WeakKeyDictionary
 
+from fragvrp.algorithms.hybrid.certifying import CertifyingRoot
 from fragvrp.algorithms.hybrid.node import NodeSolver, RouteNode
 from fragvrp.algorithms.root import RootSolver
 from fragvrp.heuristics.background import background_search
 from fragvrp.master.branching import MasterBranching
 from fragvrp.master.generation import ColumnGeneration
 from fragvrp.model.graph import StateGraph
+from fragvrp.pool.proof_tree import LoggedNode, logged_branches
 from fragvrp.pool.search import PoolNode, PoolSolver
 from fragvrp.pricing.pricer import Pricer
 from fragvrp.tree.search import NodeFate, NodeOutcome, TreeSearch
@@ -28,19 +30,20 @@ def solve_hybrid(root: RootSolver) -> None:
     """Search one tree for each fleet in turn, until one has a solution."""
     context, bounds, monitor = root.context, root.bounds, root.context.monitor
     graph = root.graphs.graph()
+    log = root.log_for(graph) if isinstance(root, CertifyingRoot) else None
     with monitor.stage("column_generation"):
         fleet_bound = root.bound_fleet(root.pricer(graph))
     monitor.note(fleet_bound=bounds.fleet.least, closed_at_root=True, branch_nodes=0)
     while not bounds.finished:
         heavy = graph
-        if isinstance(graph, StateGraph):
+        if isinstance(graph, StateGraph) and log is None:
             heavy = graph.for_fleet(bounds.fleet.most, context.parameters.labelling.load_levels)
         if heavy is not graph:
             monitor.emit("barred_light_routes")
         with monitor.stage("column_generation"):
             generation = root.first_bound(whole := root.pricer(heavy), fleet_bound)
         if generation is not None:
-            HybridTree(root, whole).search(generation)
+            HybridTree(root, whole).search(generation, log.trees[-1][1] if log else None)
         bounds.exhaust_fleet()
 
 
@@ -56,11 +59,10 @@ class HybridTree:
         self._pause = root.context.parameters.tree.first_pause
         self._until_search, self._searched_with = 0.0, root.bounds.cutoff
 
-    def search(self, generation: ColumnGeneration) -> None:
+    def search(self, generation: ColumnGeneration, logged: LoggedNode | None = None) -> None:
         bound = generation.value
-        node = RouteNode(
-            generation.subproblem(), bound, max(bound, generation.master.solution.value)
-        )
+        priority = max(bound, generation.master.solution.value)
+        node = RouteNode(generation.subproblem(), bound, priority, logged=logged)
         self._warm[node] = generation
         TreeSearch(self._context, self._process, self._memory, self._interlude).prove(node)
 
@@ -87,6 +89,8 @@ class HybridTree:
                 self._context, self._whole, self._fleet, node.subproblem
             )
         solver = NodeSolver(self._root, node, generation)
+        if node.logged:
+            node.logged.follow(generation)
         if first_turn := node.strengthened_for is None:
             self._monitor.count("branch_nodes", min(1, node.depth))
             with nullcontext() if node.depth else background_search(self._root.heuristic) as beside:
@@ -95,9 +99,9 @@ class HybridTree:
             solver.fix_and_enumerate(generation.master.solution.value, last=True)
         bound = max(node.bound, generation.value)
         if not solver.is_open:
-            return NodeOutcome(
-                solver.fate, [PoolNode.top(solver.pool, bound)] if solver.pool else []
-            )
+            return self._end(node, solver, bound)
+        if node.logged:
+            node.logged.settle(listed=False)
         node = replace(
             node, bound=bound, priority=bound, too_wide=solver.too_wide, fixed_at=solver.fixed_at
         )
@@ -106,8 +110,19 @@ class HybridTree:
             return NodeOutcome(NodeFate.STRENGTHENED, [self._open(waiting, generation)])
         if children := self._branch(node, generation):
             return NodeOutcome(NodeFate.BRANCHED, children)
-        solver.close_by_ddd()
-        return NodeOutcome(NodeFate.CLOSED)
+        if node.logged:
+            node.logged.follow(generation)
+            solver.enumerate_at_any_size()
+        if solver.is_open:
+            solver.close_by_ddd()
+        return self._end(node, solver, bound)
+
+    def _end(self, node: RouteNode, solver: NodeSolver, bound: float) -> NodeOutcome[HybridNode]:
+        """The node is closed, or its pool takes its place."""
+        if node.logged:
+            node.logged.settle(listed=solver.pool is not None)
+        pools = [PoolNode.top(solver.pool, bound, node.logged)] if solver.pool else []
+        return NodeOutcome(solver.fate, pools)
 
     def _branch(self, node: RouteNode, generation: ColumnGeneration) -> list[RouteNode]:
         heuristic = self._root.heuristic
@@ -118,10 +133,11 @@ class HybridTree:
         if branches:
             self._monitor.emit("branched", decision=branches[0][0])
         below = replace(node, depth=node.depth + 1, strengthened_for=None)
-        return [
-            self._open(replace(below, priority=max(node.bound, child.master.solution.value)), child)
-            for _, child in branches
-        ]
+        children, logs = [], logged_branches(node.logged, [decision for decision, _ in branches])
+        for (_, child), logged in zip(branches, logs, strict=True):
+            priority = max(node.bound, child.master.solution.value)
+            children.append(self._open(replace(below, priority=priority, logged=logged), child))
+        return children
 
     def _open(self, node: RouteNode, generation: ColumnGeneration) -> RouteNode:
         node = replace(node, subproblem=generation.subproblem())

@@ -1,0 +1,210 @@
+// Labels: what is kept of a part of a route, and how it is extended, compared and joined.
+//
+// A route serves no request twice, and pays a cut's penalty each time that the numerators of its
+// requests add up to another denominator. A label may forget requests, and what is left over
+// towards a cut's next penalty. Forgetting only allows more and charges less, so it is valid
+// whatever is forgotten: the certificate's neighbourhoods and memories affect speed alone.
+//
+// A label *stands for* a part of a route if it ends in the same state, has no later clock and no
+// more load, remembers only requests that the part serves, and is cheaper by at least the
+// penalties of the cuts in which it has more left over. That relation is transitive, `extend`
+// keeps it, and if two labels stand for the two parts of a route then `joins` is true of them
+// for any limit that the route's reduced cost is within.
+#pragma once
+
+#include <array>
+#include <bit>
+#include <span>
+
+#include "common.hpp"
+
+namespace certify {
+
+struct Cut {
+  std::vector<int> members, numerators;  // each numerator is below the denominator
+  int denominator;
+  Int penalty;
+  std::vector<int> vertices;               // what is left over is kept on edges into these,
+  std::vector<std::pair<int, int>> edges;  // on these edges, and on flights
+};
+
+// A graph with the prices of one step. State 0 is the start, and the last state is the end.
+struct Network {
+  int requests, vertices, states;
+  Int opens, closes, capacity;
+  std::span<Arc> arcs;
+  std::span<bool> alive;
+  const Int* prices;       // by arc: its reduced cost, but for the cuts
+  const int32_t* visited;  // by arc: `width` vertices, or zeros. Those up to `requests` are served.
+  const bool* entered;     // by arc: whether it enters each of the `regions`
+  size_t width, regions;
+  std::vector<Cut> cuts;
+  std::vector<std::vector<int>> neighbourhoods;  // by vertex: the requests remembered there
+  bool counts_load;
+  StopFlag stop;
+
+  std::span<const int32_t> visits(int arc) const { return {visited + arc * width, width}; }
+  bool is_request(int vertex) const { return 0 < vertex && vertex <= requests; }
+};
+
+// Bit r stands for request r. After those, each cut has a field of one bit less than its
+// denominator, in which as many of the lowest bits are set as is left over.
+template <int Words>
+struct Bits {
+  std::array<uint64_t, Words> words{};
+
+  bool has(int bit) const { return words[bit / 64] >> bit % 64 & 1; }
+  void set(int bit) { words[bit / 64] |= uint64_t{1} << bit % 64; }
+  void clear(int bit) { words[bit / 64] &= ~(uint64_t{1} << bit % 64); }
+  void keep(const Bits& these, const Bits& those) {
+    for (int w = 0; w < Words; ++w) words[w] &= these.words[w] | those.words[w];
+  }
+};
+
+template <int Words>
+struct Label {
+  Int cost;  // reduced
+  Clocks clocks;
+  Int load;
+  Bits<Words> bits;
+};
+
+// A rough label leaves out the cuts and the drone's clock. A whole one forgets nothing.
+enum Detail { kRough, kFine, kWhole };
+
+template <int Words>
+class Labeller {
+ public:
+  using L = Label<Words>;
+
+  explicit Labeller(const Network& network)
+      : net_(network),
+        cut_of_(network.requests + 1, -1),
+        shares_(network.requests + 1),
+        remembered_(network.vertices),
+        carried_(size_t(network.vertices) * network.vertices) {
+    for (int vertex = 0; vertex < net_.vertices; ++vertex)
+      for (int request : net_.neighbourhoods[vertex]) remembered_[vertex].set(request);
+    for (int request = 1; request <= net_.requests; ++request) all_requests_.set(request);
+    for (int index = 0; const Cut& cut : net_.cuts) {
+      const int first = cut_of_.size();
+      first_bit_.push_back(first);
+      cut_of_.resize(first + cut.denominator - 1, index);
+      for (size_t i = 0; i < cut.members.size(); ++i)
+        shares_[cut.members[i]].emplace_back(index, cut.numerators[i]);
+      for (int bit = first; bit < int(cut_of_.size()); ++bit) {
+        all_cuts_.set(bit);
+        for (auto [origin, target] : cut.edges) carried_[edge(origin, target)].set(bit);
+        for (int target : cut.vertices)
+          for (int origin = 0; origin < net_.vertices; ++origin)
+            carried_[edge(origin, target)].set(bit);
+      }
+      ++index;
+    }
+  }
+
+  // Takes a label over an arc. Returns false if no route goes on that way.
+  bool extend(L& label, int index, Direction direction, Detail detail) const {
+    const Arc& arc = net_.arcs[index];
+    if (net_.counts_load || detail == kWhole) label.load += arc.load;
+    if (label.load > net_.capacity || !advance(label.clocks, arc, direction)) return false;
+    if (detail == kRough) label.clocks.drone = kNone;
+    label.cost = add(label.cost, net_.prices[index]);
+    const bool flies = arc.kind == kFly, forgets = detail != kWhole;
+    const Bits<Words>& carried =
+        flies || detail != kFine ? all_cuts_ : carried_[edge(arc.origin, arc.target)];
+    if (direction == kForward) label.bits.keep(all_requests_, carried);
+    for (int vertex : net_.visits(index)) {
+      if (!net_.is_request(vertex)) continue;
+      if (label.bits.has(vertex)) return false;
+      label.bits.set(vertex);
+      if (detail != kRough)
+        for (auto [cut, numerator] : shares_[vertex]) count(label, cut, numerator);
+    }
+    if (forgets)
+      label.bits.keep(remembered_[place(arc, direction)],
+                      direction == kForward ? all_cuts_ : carried);
+    return true;
+  }
+
+  // Whether `a` stands for all that `b` stands for. They are in the same state.
+  bool dominates(const L& a, const L& b) const {
+    return a.clocks.truck <= b.clocks.truck && dominates_but_for_time(a, b);
+  }
+
+  bool dominates_but_for_time(const L& a, const L& b) const {
+    if (a.load > b.load || a.clocks.drone > b.clocks.drone) return false;
+    Int cost = a.cost;
+    for (int w = 0, last = -1; w < Words; ++w)
+      for (uint64_t more = a.bits.words[w] & ~b.bits.words[w]; more; more &= more - 1) {
+        const int cut = cut_of_[64 * w + std::countr_zero(more)];
+        if (cut < 0) return false;  // a request
+        if (cut != last && (cost = add(cost, net_.cuts[cut].penalty)) > b.cost) return false;
+        last = cut;
+      }
+    return cost <= b.cost;
+  }
+
+  // Whether labels of the two directions, in the same state, make a route within the limit.
+  bool joins(const L& a, const L& b, Int limit) const {
+    if (a.clocks.truck + b.clocks.truck > 0 || a.clocks.drone + b.clocks.drone > 0 ||
+        a.load + b.load > net_.capacity)
+      return false;
+    Int cost = add(a.cost, b.cost);
+    for (int w = 0; w < Words; ++w)
+      for (uint64_t both = a.bits.words[w] & b.bits.words[w]; both; both &= both - 1) {
+        const int bit = 64 * w + std::countr_zero(both), cut = cut_of_[bit];
+        if (cut < 0) return false;  // a request
+        if (bit == first_bit_[cut] &&
+            left_over(a, cut) + left_over(b, cut) >= net_.cuts[cut].denominator &&
+            (cost = add(cost, net_.cuts[cut].penalty)) > limit)
+          return false;
+      }
+    return cost <= limit;
+  }
+
+  // Remembers enough that no label can repeat the cycles of this path.
+  void forbid_cycles(const std::vector<int>& path, Direction direction) {
+    std::vector<int> last(net_.vertices, -1);
+    for (int at = 0; at < int(path.size()); ++at)
+      for (int vertex : net_.visits(path[at])) {
+        if (!net_.is_request(vertex)) continue;
+        for (int between = last[vertex]; 0 <= between && between < at; ++between)
+          remembered_[place(net_.arcs[path[between]], direction)].set(vertex);
+        last[vertex] = at;
+      }
+  }
+
+ private:
+  size_t edge(Int origin, Int target) const { return origin * net_.vertices + target; }
+
+  // Where the truck is after an arc.
+  static Int place(const Arc& arc, Direction direction) {
+    return direction == kForward && arc.kind != kFly ? arc.target : arc.origin;
+  }
+
+  int left_over(const L& label, int cut) const {
+    int rest = 0;
+    while (rest < net_.cuts[cut].denominator - 1 && label.bits.has(first_bit_[cut] + rest)) ++rest;
+    return rest;
+  }
+
+  void count(L& label, int cut, int numerator) const {
+    const int before = left_over(label, cut), first = first_bit_[cut];
+    int after = before + numerator;
+    if (after >= net_.cuts[cut].denominator) {
+      after -= net_.cuts[cut].denominator;
+      label.cost = add(label.cost, net_.cuts[cut].penalty);
+    }
+    for (int bit = before; bit < after; ++bit) label.bits.set(first + bit);
+    for (int bit = after; bit < before; ++bit) label.bits.clear(first + bit);
+  }
+
+  const Network& net_;
+  std::vector<int> cut_of_, first_bit_;                   // by bit, and by cut
+  std::vector<std::vector<std::pair<int, int>>> shares_;  // by request: cuts and numerators
+  std::vector<Bits<Words>> remembered_, carried_;         // by vertex, and by edge
+  Bits<Words> all_requests_, all_cuts_;
+};
+
+}  // namespace certify

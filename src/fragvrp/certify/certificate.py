@@ -1,0 +1,232 @@
+"""A certificate as data, read from its file. Every number's type and range is checked here."""
+
+from __future__ import annotations
+
+import gzip
+import json
+import os
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+from fragvrp.errors import InputError
+from fragvrp.runtime.budget import Budget
+
+FORMAT, VERSION = "fragvrp certificate", 1
+BYTES_PER_CHARACTER = 40  # that JSON may take up once it is parsed
+MAX_CHARACTERS = 2**30
+LARGEST = 2**60  # of any integer
+MAX_DENOMINATOR = 16
+
+T = TypeVar("T")
+
+
+class ProofFailure(Exception):
+    """A certificate does not prove its claim for this instance. The message names the place."""
+
+
+@dataclass(frozen=True)
+class Cut:
+    """Each route counts floor(the sum of its members' numerators / the denominator). As every
+    request is served once, a solution's routes count at most `limit` between them.
+    """
+
+    members: tuple[int, ...]
+    numerators: tuple[int, ...]
+    denominator: int
+    vertices: tuple[int, ...]  # this and the next are its memory, which only affects speed
+    edges: tuple[tuple[int, ...], ...]
+
+    @property
+    def limit(self) -> int:
+        return sum(self.numerators) // self.denominator
+
+
+@dataclass(frozen=True)
+class DualStep:
+    weight: int  # of the cost: 1, or 0 for a step that shows that there are too few vehicles
+    requests: tuple[int, ...]
+    fleet: int
+    cuts: tuple[tuple[Cut, int], ...]  # with their penalties
+    regions: tuple[int, ...]  # a penalty for each branching on a region above this node, in order
+    lists: bool  # whether the routes that are left are then listed
+    neighbourhoods: tuple[tuple[int, ...], ...]  # this and the next only affect speed
+    counts_load: bool
+
+
+@dataclass(frozen=True)
+class Branching:
+    kind: str
+    vertices: tuple[int, ...]
+    value: float
+
+
+@dataclass(frozen=True)
+class ProofNode:
+    steps: tuple[DualStep, ...]
+    branching: Branching | None
+
+
+@dataclass(frozen=True)
+class Proof:
+    """That no solution with at most so many vehicles costs less than `cost`, or exists at all."""
+
+    vehicles: int
+    cost: float | None
+    scale: int  # its duals are in units of 2 ** -scale
+    nodes: tuple[ProofNode, ...]  # each is followed by its first branch, and then by its second
+
+
+@dataclass(frozen=True)
+class Certificate:
+    """It claims what its proofs do, and these two things."""
+
+    vehicles: int  # no solution has fewer
+    infeasible: bool
+    proofs: tuple[Proof, ...]
+
+
+def read_certificate(
+    path: str | os.PathLike[str], requests: int, vertices: int, budget: Budget
+) -> Certificate:
+    """Raises InputError for a damaged file, and ProofFailure for one that cannot fit."""
+    most = int(min(MAX_CHARACTERS, budget.memory / BYTES_PER_CHARACTER))
+    try:
+        with gzip.open(path) as file:
+            pieces = [piece for _ in range(0, most + 1, 2**20) if (piece := file.read(2**20))]
+        if sum(map(len, pieces)) > most:
+            raise InputError(f"it unpacks to over {most:,} bytes, too many for the limit on memory")
+        return _Reader(requests, vertices).certificate(json.loads(b"".join(pieces)))
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    except (gzip.BadGzipFile, zlib.error, EOFError, ValueError, RecursionError) as error:
+        raise InputError(f"{path}: this is not whole, gzipped JSON ({error})") from None
+    except OSError as error:
+        raise InputError(f"{path}: cannot read it ({error.strerror})") from None
+
+
+@contextmanager
+def at(place: str) -> Iterator[None]:
+    """Name this place in any refusal raised within."""
+    try:
+        yield
+    except (InputError, ProofFailure) as error:
+        raise type(error)(f"{place}: {error}") from None
+    except OverflowError as error:
+        raise ProofFailure(f"{place}: it is too large to check, as {error}") from None
+
+
+def _get(record: Any, name: str, kind: type, default: Any = ...) -> Any:
+    if type(record) is not dict:
+        raise InputError("it must be a JSON object")
+    if type(value := record.get(name, default)) is not kind:
+        raise InputError(f"`{name}` is missing, or is not of type {kind.__name__}")
+    return value
+
+
+def _wholes(values: Any, name: str, least: int, most: int, count: int = -1) -> tuple[int, ...]:
+    if type(values) is not list or not all(type(v) is int and least <= v <= most for v in values):
+        raise InputError(f"`{name}` must hold whole numbers from {least} to {most}")
+    if count not in (-1, len(values)):
+        raise InputError(f"`{name}` must hold {count} numbers, not {len(values)}")
+    return tuple(values)
+
+
+def _whole(record: Any, name: str, least: int, most: int) -> int:
+    return _wholes([_get(record, name, int)], name, least, most)[0]
+
+
+def _real(record: dict[str, Any], name: str) -> float:
+    value = record.get(name)
+    if not isinstance(value, int | float) or not 0 <= value < 1e300 or isinstance(value, bool):
+        raise InputError(f"`{name}` must be a finite number, zero or more")
+    return float(value)
+
+
+class _Reader:
+    def __init__(self, requests: int, vertices: int) -> None:
+        self.requests, self.end = requests, vertices - 1
+        self.cuts: list[Cut] = []
+
+    def certificate(self, document: Any) -> Certificate:
+        if type(document) is not dict or document.get("format") != FORMAT:
+            raise InputError("this is not a certificate")
+        if (version := _get(document, "version", int)) != VERSION:
+            raise InputError(f"it has version {version} of the format, but only {VERSION} is known")
+        size = _get(document, "requests", int), _get(document, "vertices", int)
+        if size != (self.requests, self.end + 1):
+            raise ProofFailure(
+                f"it is for {size[0]} requests at {size[1]} vertices, "
+                f"but the instance has {self.requests} at {self.end + 1}"
+            )
+        self.cuts = self.each(document, "cut", self.cut)
+        return Certificate(
+            _whole(document, "vehicles", 0, LARGEST),
+            _get(document, "infeasible", bool),
+            tuple(self.each(document, "proof", self.proof)),
+        )
+
+    def each(self, record: Any, noun: str, read: Callable[[Any], T]) -> list[T]:
+        found = []
+        for number, item in enumerate(_get(record, f"{noun}s", list, [])):
+            with at(f"{noun} {number}"):
+                found.append(read(item))
+        return found
+
+    def cut(self, record: Any) -> Cut:
+        members = _wholes(_get(record, "members", list), "members", 1, self.requests)
+        if len(set(members)) < len(members):
+            raise InputError("`members` names a request twice")
+        denominator = _whole(record, "denominator", 2, MAX_DENOMINATOR)
+        return Cut(
+            members,
+            _wholes(record.get("numerators"), "numerators", 0, denominator - 1, len(members)),
+            denominator,
+            _wholes(record.get("vertices", []), "vertices", 0, self.end),
+            tuple(_wholes(e, "edges", 0, self.end, 2) for e in _get(record, "edges", list, [])),
+        )
+
+    def proof(self, record: Any) -> Proof:
+        return Proof(
+            _whole(record, "vehicles", 0, LARGEST),
+            None if record.get("cost", 0) is None else _real(record, "cost"),
+            _whole(record, "scale", -900, 900),
+            tuple(self.each(record, "node", self.node)),
+        )
+
+    def node(self, record: Any) -> ProofNode:
+        steps = tuple(self.each(record, "step", self.step))
+        return ProofNode(steps, self.branching(record["branch"]) if "branch" in record else None)
+
+    def step(self, record: Any) -> DualStep:
+        cuts = _wholes(_get(record, "cuts", list, []), "cuts", 0, len(self.cuts) - 1)
+        penalties = _wholes(record.get("penalties", []), "penalties", 0, LARGEST, len(cuts))
+        remembered = _get(record, "neighbourhoods", list, [])[: self.end + 1]
+        return DualStep(
+            _whole(record, "weight", 0, 1),
+            _wholes(record.get("requests"), "requests", -LARGEST, LARGEST, self.requests),
+            _whole(record, "fleet", -LARGEST, LARGEST),
+            tuple(zip((self.cuts[cut] for cut in cuts), penalties, strict=True)),
+            _wholes(record.get("regions", []), "regions", 0, LARGEST),
+            _get(record, "list", bool, False),
+            tuple(_wholes(near, "neighbourhoods", 1, self.requests) for near in remembered),
+            _get(record, "counts_load", bool, True),
+        )
+
+    def branching(self, record: Any) -> Branching:
+        ranges = {  # of its vertices, and how many it has
+            "fleet": (0, 0, 0),
+            "region": (0, self.end, -1),
+            "edge": (0, self.end, 2),
+            "flown": (1, self.end - 1, 1),
+            "time": (1, self.end - 1, 1),
+            "pair": (1, self.requests, 2),
+        }
+        if (kind := _get(record, "on", str)) not in ranges:
+            raise InputError(f"a branching is on one of {', '.join(ranges)}, not {kind!r:.40}")
+        vertices = _wholes(record.get("vertices", []), "vertices", *ranges[kind])
+        if kind in ("fleet", "region"):
+            return Branching(kind, vertices, _whole(record, "most", 0, 2**31))
+        return Branching(kind, vertices, _real(record, "time") if kind == "time" else 0)

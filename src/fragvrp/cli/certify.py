@@ -1,0 +1,87 @@
+"""`fragvrp certify`."""
+
+from __future__ import annotations
+
+import argparse
+import time
+from collections.abc import Iterator
+from contextlib import nullcontext
+from decimal import ROUND_FLOOR, Context, Decimal
+
+import fragvrp
+from fragvrp.certify import ProofFailure, Verdict, certify
+from fragvrp.certify.checker import OPTIMAL_WITHIN
+from fragvrp.cli.arguments import problem_options
+from fragvrp.cli.checking import choices, read_with_solution, solution_cost
+from fragvrp.cli.memory import memory_for
+from fragvrp.cli.progress import progress_lines
+from fragvrp.cli.statuses import DONE, INTERRUPTED, NOT_PROVEN
+from fragvrp.cli.streams import complain
+from fragvrp.errors import RuleViolation, Stopped
+from fragvrp.io.display import counted, figure, printable
+from fragvrp.model.settings import Settings
+from fragvrp.problems.common.checking import vehicles_used
+
+
+def check_certificate(options: argparse.Namespace) -> int:
+    started, found = time.perf_counter(), None
+    limits = Settings(time_limit=options.time_limit, memory_limit=options.memory_limit)
+    if options.solution is None:
+        with memory_for(f"read {options.instance}"):
+            instance = fragvrp.read(options.instance, **(chosen := problem_options(options)))
+    else:
+        instance, solution, chosen, _ = read_with_solution(options)
+        try:
+            found = (
+                vehicles_used(solution.routes),
+                solution_cost(instance, solution, options.solution),
+            )
+        except RuleViolation as violation:
+            complain(f"{options.solution} breaks a rule: {violation}")
+            return NOT_PROVEN
+    try:
+        with nullcontext() if options.quiet else progress_lines(started, "checking") as progress:
+            verdict = certify(
+                instance,
+                options.certificate,
+                time_limit=limits.time_limit,
+                memory_limit=limits.memory_limit,
+                progress=progress,
+            )
+    except ProofFailure as failure:
+        complain(f"{options.certificate} does not prove its claim: {failure}")
+        return NOT_PROVEN
+    except Stopped as stop:
+        complain(f"{options.certificate} was not checked to the end: {stop}")
+        return INTERRUPTED if str(stop) == "interrupted" else NOT_PROVEN
+    if how := ", ".join(choices(instance, chosen)):
+        print(printable(f"with {how}"))
+    print(*(f"proven: {claim}" for claim in _claims(verdict)), sep="\n")
+    if found is not None:
+        print(_judgement(verdict, *found))
+    return DONE
+
+
+def _claims(verdict: Verdict) -> Iterator[str]:
+    if verdict.infeasible:
+        yield "there is no solution"
+        return
+    yield f"no solution has fewer than {counted(verdict.vehicles, 'vehicle')}"
+    if verdict.cost and verdict.cost_holds_to >= verdict.vehicles:
+        fleet = f" with at most {counted(verdict.cost_holds_to, 'vehicle')}"
+        fleet *= verdict.cost_holds_to < verdict.fleet
+        bound = Context(10, ROUND_FLOOR).plus(Decimal(verdict.cost))
+        yield f"no solution{fleet} costs less than {bound}"
+
+
+def _judgement(verdict: Verdict, vehicles: int, cost: float) -> str:
+    solution, gap = (
+        f"{counted(vehicles, 'vehicle')}, cost {figure(cost)}",
+        verdict.gap(vehicles, cost),
+    )
+    if gap is None:
+        return f"not shown to be optimal: {solution}; one with fewer vehicles may exist"
+    if gap > OPTIMAL_WITHIN:
+        return f"not shown to be optimal: {solution}; another may save {100 * gap:.3g}% of that"
+    # The margin makes the two digits that are shown an upper bound.
+    return f"optimal: {solution}, to within a relative {max(1.05 * gap, 1e-13):.1e}"

@@ -1,0 +1,171 @@
+"""However a certificate came about, the checker accepts no claim beyond the true optimum."""
+
+import random
+from copy import deepcopy
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from brute_force import optimum
+from certifying import load, overclaim, save, solve_with_certificate
+from random_instances import fractional_instance, random_instance
+from trials import PROBLEMS, draw, false_claim
+
+import fragvrp
+from fragvrp.certify import ProofFailure, certify
+from fragvrp.pricing.graph_pricer import GraphPricer
+
+
+def verdict_or_none(instance, path):
+    try:
+        return certify(instance, path, time_limit=60)
+    except (ProofFailure, fragvrp.InputError):
+        return None
+
+
+def altered(document, rng):
+    """With one of its duals, cuts, steps or branches changed."""
+    proof = rng.choice(document["proofs"])
+    node = rng.choice(proof["nodes"])
+    step = rng.choice(node["steps"] or [{"requests": [0], "fleet": 0, "weight": 1}])
+    shift = int(rng.gauss(0, 0.2) * max(map(abs, step["requests"])))
+    match rng.randrange(10):
+        case 0:
+            step["requests"][rng.randrange(len(step["requests"]))] += shift
+        case 1:
+            step["fleet"] += abs(shift)
+        case 2:
+            step["requests"] = [dual + abs(shift) for dual in step["requests"]]
+        case 3:
+            for name in ("penalties", "regions"):
+                step[name] = [rng.choice([0, 2, -1]) * value for value in step.get(name, [])]
+        case 4 if document["cuts"]:
+            cut = rng.choice(document["cuts"])
+            cut["denominator"] += rng.randrange(3)
+            cut["numerators"] = [rng.randrange(cut["denominator"]) for _ in cut["members"]]
+            cut["vertices"] = rng.sample(range(document["vertices"]), 3)
+        case 5 if len(proof["nodes"]) > 1:
+            proof["nodes"].remove(node)
+        case 6:
+            node.pop("branch", None)
+        case 7:
+            step["list"] = not step.get("list")
+        case 8:
+            step["neighbourhoods"], step["counts_load"] = [], False
+        case _:
+            proof["scale"] += rng.choice([-1, 1])
+    return document
+
+
+@pytest.mark.parametrize("problem", PROBLEMS)
+def test_no_alteration_makes_a_false_claim_pass(problem, tmp_path):
+    path, rng, tried = tmp_path / "proof.gz", random.Random(problem), 0
+    for seed in range(12):
+        instance, options = draw(problem, "hybrid", seed)
+        if (best := optimum(instance)) is None or not best[1]:
+            continue
+        options |= {"cutoff": None, "gap": None}
+        solve_with_certificate(instance, path, **options)
+        true = load(path)
+        for attempt in range(14):
+            document = deepcopy(true)
+            last = document["proofs"][-1]
+            last["cost"] = None if attempt % 4 == 3 else best[1] * rng.choice([1 + 1e-9, 1.01])
+            for _ in range(attempt % 3):
+                altered(document, rng)
+            assert verdict_or_none(instance, save(document, path)) is None, instance.name
+            tried += 1
+    assert tried > 80
+
+
+def any_branching(kind, instance, rng):
+    """A branching of this kind that the solver did not choose."""
+    inner, requests = range(1, len(instance.ids) - 1), range(1, instance.requests + 1)
+    return {"on": kind} | {
+        "fleet": {"most": rng.randrange(1, 4)},
+        "region": {"vertices": rng.sample(inner, 2), "most": rng.randrange(2)},
+        "edge": {"vertices": rng.sample(range(len(instance.ids)), 2)},
+        "flown": {"vertices": [rng.choice(inner)]},
+        "time": {"vertices": [v := rng.choice(inner)], "time": float(instance.earliest[v])},
+        "pair": {"vertices": rng.choices(requests, k=2)},
+    }[kind]
+
+
+@pytest.mark.parametrize("problem", PROBLEMS)
+def test_a_route_that_serves_everybody_survives_any_branching(problem, tmp_path):
+    """With one vehicle and no duals but the fleet's, a leaf is closed exactly if it has no route
+    below the claim. So this compares the checker's rules and branchings with brute force.
+    """
+    path, rng, tried = tmp_path / "proof.gz", random.Random(problem), 0
+    for seed in range(150):
+        instance = random_instance(problem, seed, 3).changed(max_vehicles=1)
+        if (best := optimum(instance)) is None or not 1e-3 < best[1] < 1e5:
+            continue
+        prize = round(
+            best[1] * 2**36
+        )  # for each request: so a route that skips one is far too dear
+        step = {"weight": 1, "requests": [prize] * 3, "fleet": round(best[1] * 2**34) - 3 * prize}
+        kinds = rng.choices(["fleet", "region", "edge", "flown", "time"], k=2)
+        first, second = ({"branch": any_branching(kind, instance, rng)} for kind in kinds)
+        leaf = {"steps": [step | {"list": rng.random() < 0.5}]}
+        proof = {"vehicles": 1, "scale": 34, "nodes": [first, second, leaf, leaf, leaf]}
+        document = {"format": "fragvrp certificate", "version": 1, "vehicles": 1}
+        document |= {"requests": 3, "vertices": len(instance.ids), "infeasible": False}
+        for share, holds in ((1 - 1e-6, True), (1 + 1e-6, False)):
+            save(document | {"proofs": [proof | {"cost": best[1] * share}]}, path)
+            assert (verdict_or_none(instance, path) is not None) == holds, instance.name
+        tried += 1
+    assert tried > 20
+
+
+@pytest.mark.parametrize("problem", ["pdptw", "vrptw"])
+def test_a_true_certificate_fails_for_a_looser_instance_with_a_better_optimum(problem, tmp_path):
+    path, better = tmp_path / "proof.gz", 0
+    for seed in range(25):
+        instance = random_instance(problem, seed, 4).changed(max_vehicles=2 + seed % 3)
+        solve_with_certificate(instance, path)
+        for changes in ({"capacity": np.inf}, {"max_vehicles": np.inf}):
+            looser = instance.changed(**changes)
+            before, after = optimum(instance), optimum(looser)
+            if after and (before is None or after[1] < 0.999 * before[1]):
+                assert verdict_or_none(looser, path) is None, instance.name
+                better += 1
+    assert better > 3
+
+
+def missing_routes(monkeypatch):
+    """Pricing never sees the routes that leave the depot for the first two requests."""
+    price = GraphPricer.price
+
+    def faulty(self, *arguments):
+        arcs = self.graph.arcs
+        graph = self.graph.keep((arcs.origin != 0) | (arcs.target > 2))
+        return price(GraphPricer(graph, self._parameters, self._labeller), *arguments)
+
+    monkeypatch.setattr(GraphPricer, "price", faulty)
+
+
+def fixing_too_much(monkeypatch):
+    """Fixing takes the gap for a thousandth of what it is."""
+    bounds = GraphPricer.cheap_completion_bounds
+
+    def faulty(self, fixing):
+        cutoff = fixing.bound.value + (fixing.cutoff - fixing.bound.value) / 1000
+        return bounds(self, replace(fixing, cutoff=cutoff))
+
+    monkeypatch.setattr(GraphPricer, "cheap_completion_bounds", faulty)
+
+
+@pytest.mark.parametrize("plant", [missing_routes, fixing_too_much])
+@pytest.mark.parametrize("problem", PROBLEMS)
+def test_the_false_proofs_of_a_faulty_solver_are_caught(problem, plant, monkeypatch, tmp_path):
+    path, caught = tmp_path / "proof.gz", 0
+    plant(monkeypatch)
+    for seed in range(40):
+        instance = fractional_instance(problem, seed, 5).changed(objective="cost")
+        result = solve_with_certificate(instance, path, cut_rounds=0)
+        best, verdict = optimum(instance), verdict_or_none(instance, path)
+        assert verdict is None or overclaim(verdict, best) is None
+        if false_claim(instance, result, best) and verdict is None and (caught := caught + 1) == 2:
+            return
+    raise AssertionError("the fault led to too few false proofs")

@@ -1,0 +1,107 @@
+"""The checker accepts what the solver writes, and that proves what the solver claims."""
+
+from collections import Counter
+
+import pytest
+from brute_force import optimum
+from certifying import fault_of, load, solve_with_certificate
+from random_instances import fractional_instance
+from trials import PROBLEMS, TOP, assert_proves, draw
+
+import fragvrp
+from fragvrp.certify import certify
+from fragvrp.errors import Stopped
+
+
+def parts_of(path):
+    """The kinds of branching, and the optional fields of steps, that a certificate has."""
+    nodes = [node for proof in load(path)["proofs"] for node in proof["nodes"]]
+    kinds = {node["branch"]["on"] for node in nodes if "branch" in node}
+    return kinds | {name for node in nodes for step in node["steps"] for name in step}
+
+
+@pytest.mark.parametrize("problem", PROBLEMS)
+def test_every_certificate_holds_and_bears_out_its_run(problem, tmp_path):
+    path, seen = tmp_path / "proof.gz", Counter()
+    for seed in range(30):
+        instance, options = draw(problem, "hybrid", seed)
+        result = solve_with_certificate(instance, path, **options)
+        assert_proves(instance, result, best := optimum(instance))
+        assert fault_of(instance, path, result, best) is None, instance.name
+        seen.update([result.status, instance.objective, instance.max_vehicles and "limit"])
+    assert {"optimal", "infeasible", "vehicles", "cost", "limit"} <= set(seen)
+
+
+@pytest.mark.parametrize(
+    ("problem", "part", "options"),
+    [
+        ("vrptw", "fleet", {"ask": "fleet", "branching": True}),
+        ("vrptw", "time", {"ask": "time", "branching": True}),
+        ("tddrp", "time", {"ask": "time", "branching": True}),
+        ("tddrp", "flown", {"ask": "fork", "branching": True}),
+        ("tddrp", "regions", {"ask": "cutset", "branching": True}),
+        ("pdptw", "regions", {"ask": "cutset", "branching": True}),
+        ("pdptw", "edge", {"ask": "edge", "branching": True}),
+        ("pdptw", "cuts", {}),
+        ("tddrp", "pair", {"cut_rounds": 0, "tunings": ["no pool cuts"]}),
+    ],
+)
+def test_each_kind_of_step_is_certified(problem, part, options, tmp_path):
+    path = tmp_path / "proof.gz"
+    for seed in range(60):
+        instance = fractional_instance(problem, seed, 6, hurried=part == "time")
+        result = solve_with_certificate(instance, path, **options)
+        assert fault_of(instance, path, result, optimum(instance)) is None, instance.name
+        if part in parts_of(path):
+            return
+    raise AssertionError(f"no certificate had {part}")
+
+
+@pytest.mark.parametrize("problem", PROBLEMS)
+def test_a_run_that_is_stopped_certifies_the_bound_that_it_reached(problem, tmp_path):
+    instance, path = fractional_instance(problem, 1, 6), tmp_path / "proof.gz"
+    best, bounds = optimum(instance), set()
+    for last in (1, 3, 8, 15, 25, 40, 60, 90):
+        events = iter(range(last))
+
+        def stop(event, events=events):
+            if event.name == "priced" and next(events, None) is None:
+                raise Stopped("time limit")
+
+        result = solve_with_certificate(instance, path, branching=True, on_event=stop)
+        assert fault_of(instance, path, result, best) is None
+        bounds.add(certify(instance, path).cost if result.reason else None)
+    assert len(bounds - {0, None}) > 0
+
+
+def test_a_request_that_nobody_can_serve_is_named_and_proven_so(tmp_path):
+    instance = fragvrp.VRPTW(
+        coordinates=[(0, 0), (1, 0), (9, 0)], load=[0, 1, 1], latest=[50, 5, 5]
+    )
+    result = fragvrp.solve(instance, certificate=tmp_path / "proof.gz")
+    assert (result.status, result.reason) == ("infeasible", fragvrp.solve(instance).reason)
+    assert certify(instance, tmp_path / "proof.gz").infeasible
+
+
+@pytest.mark.parametrize(
+    ("settings", "message"),
+    [
+        ({"variant": "DFC"}, "only the variant hybrid"),
+        ({"parameters": {"pool.branching.regions": 3}}, "needs pool.branching.regions to be 0"),
+    ],
+)
+def test_a_run_that_could_not_be_certified_is_refused(settings, message, tmp_path):
+    instance = fragvrp.read(TOP / "instances" / "toy.txt")
+    with pytest.raises(fragvrp.InputError, match=message):
+        fragvrp.solve(instance, certificate=tmp_path / "proof.gz", **settings)
+
+
+@pytest.mark.parametrize(
+    ("name", "vehicles", "cost"),
+    [("ropke/AA30.txt", 3, 1119.10807), ("tddrp/20-centre-cluster-1", None, None)],
+)
+def test_a_published_instance_is_certified(data, name, vehicles, cost, tmp_path):
+    instance = fragvrp.read(data / name)
+    result = fragvrp.solve(instance, certificate=tmp_path / "proof.gz")
+    verdict = certify(instance, tmp_path / "proof.gz")
+    assert verdict.proves_optimal(vehicles or result.vehicles, cost or result.cost)

@@ -1,0 +1,53 @@
+"""Writing a certificate in a test, and judging it against the true optimum."""
+
+import gzip
+import json
+
+from trials import PRECISION, solve
+
+from fragvrp.certify import certify
+
+
+def solve_with_certificate(instance, path, **options):
+    """As `trials.solve`, less the tunings that a certifying run refuses or that leave it a MIP."""
+    unfit = ("capacity cuts", "sets in labels", "no pairs")
+    tunings = [name for name in options.pop("tunings", ()) if name not in unfit]
+    return solve(instance, certificate=path, tunings=tunings, **options)
+
+
+def load(path):
+    return json.loads(gzip.decompress(path.read_bytes()))
+
+
+def save(document, path):
+    path.write_bytes(gzip.compress(json.dumps(document).encode(), 1))
+    return path
+
+
+def overclaim(verdict, optimum):
+    """What the verdict says that is untrue, or None. `optimum` is (vehicles, cost), or None."""
+    if optimum is None:
+        return None
+    vehicles, cost = optimum
+    too_dear = vehicles <= verdict.cost_holds_to and verdict.cost > cost * (1 + 1e-14)
+    if verdict.infeasible or verdict.vehicles > vehicles or too_dear:
+        return f"{verdict}, but the optimum is {optimum}"
+    return None
+
+
+def shortfall(verdict, result):
+    """What the result says that the verdict does not bear out, or None."""
+    if result.status == "infeasible":
+        enough = verdict.infeasible
+    elif result.status == "optimal":
+        enough = verdict.proves_optimal(result.vehicles, result.cost)
+    else:
+        enough = verdict.vehicles >= result.vehicles_bound
+        enough &= verdict.cost >= result.cost_bound * (1 - PRECISION)
+    return None if enough else f"{result.status} from {result.cost_bound}, but only {verdict}"
+
+
+def fault_of(instance, path, result, optimum):
+    """What is wrong with a run's certificate, or None. One that fails raises ProofFailure."""
+    verdict = certify(instance, path, time_limit=60)
+    return overclaim(verdict, optimum) or shortfall(verdict, result)
