@@ -23,7 +23,7 @@ from trials import PROBLEMS, Stages, context_for, false_claim, generated, solve
 import fragvrp
 from fragvrp.algorithms.outcome import result_of
 from fragvrp.algorithms.solver import Solver
-from fragvrp.errors import Stopped
+from fragvrp.errors import Stopped, TooLarge
 from fragvrp.fragments.cere import absorb
 from fragvrp.fragments.leveraging import enumerate_fragments, start_ranges
 from fragvrp.pricing.duals import Bound, Fixing
@@ -211,3 +211,11 @@ def test_a_cap_that_follows_from_the_memory_says_so_and_what_helps():
     result = solve(INSTANCE, parameters={"labelling.max_labels": 3})
     assert result.reason == "memory limit: too many labels"
     assert "A higher memory limit helps" in result.warnings[-1]
+
+
+def test_a_graph_that_the_memory_cannot_hold_is_refused_before_it_is_built():
+    points = np.random.default_rng(0).uniform(0, 100, (1001, 2))
+    instance = fragvrp.VRPTW(coordinates=points, load=[0] + [1] * 1000, capacity=10)
+    held = psutil.Process().memory_info().rss
+    with pytest.raises(TooLarge, match="the graph needs about"):
+        rules_of(instance).state_graph(instance, Budget.of(None, held / 2**30 + 0.1))

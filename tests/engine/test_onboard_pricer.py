@@ -24,7 +24,7 @@ def cases(count):
     for seed in range(count):
         instance = random_instance("pdptw", seed, 4)
         if 3 < len(routes := all_routes(instance)) < 400:
-            graph = rules_of(instance).paired_graph(instance)
+            graph = rules_of(instance).paired_graph(instance, Budget())
             pricer = OnboardPricer(graph, EngineParameters(), Budget())
             yield listed(instance, routes), pricer, np.random.default_rng(seed)
 

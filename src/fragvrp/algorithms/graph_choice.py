@@ -43,7 +43,7 @@ class GraphChoice:
                 return self._scaled(rules.state_graph(instance, context.budget), "state graph")
             if listed := self._list(limit):
                 return listed
-            paired = rules.paired_graph(instance)
+            paired = rules.paired_graph(instance, context.budget)
             context.monitor.emit("kept_sets_in_labels")
             return replace(paired, edges=self._scaled(paired.edges, "graph of vertices"))
 

@@ -8,7 +8,9 @@ from dataclasses import dataclass, field, replace
 from importlib import import_module
 from typing import Any
 
-from fragvrp.model.arrays import Floats
+import numpy as np
+
+from fragvrp.model.arrays import Bools, Floats
 from fragvrp.model.graph import SOURCE, Arcs, StateGraph
 from fragvrp.model.paired_graph import PairedGraph
 from fragvrp.model.route import Route
@@ -17,6 +19,7 @@ from fragvrp.problems.common.instance import SLACK, Instance
 from fragvrp.runtime.budget import Budget
 
 BYTES_PER_ARC = 600  # with the copies that subgraphs make
+BYTES_TO_BUILD_ARC = 150
 MAX_ARCS = 30_000_000
 
 
@@ -35,7 +38,7 @@ class Rules:
     load_shares: Callable[[Any], Floats | None] = lambda instance: None
     # For a problem whose states are sets on board: its graph of vertices, to use if the state graph
     # has more arcs than the limit that `state_graph` then takes as a third argument.
-    paired_graph: Callable[[Any], PairedGraph] | None = None
+    paired_graph: Callable[[Any, Budget], PairedGraph] | None = None
 
 
 def rules_of(instance: Instance) -> Rules:
@@ -45,6 +48,11 @@ def rules_of(instance: Instance) -> Rules:
 
 def max_arcs(budget: Budget) -> int:
     return int(min(MAX_ARCS, budget.memory / BYTES_PER_ARC))
+
+
+def reserve_edges(possible: Bools, budget: Budget) -> None:
+    """Raises TooLarge unless the memory can hold an arc for each of these edges."""
+    budget.reserve(BYTES_TO_BUILD_ARC * np.count_nonzero(possible), "the graph")
 
 
 def with_vehicle_cost(arcs: Arcs, instance: Instance) -> Arcs:

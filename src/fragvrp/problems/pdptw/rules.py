@@ -16,7 +16,7 @@ from fragvrp.model.arrays import Floats, Indices, Ints, Ragged
 from fragvrp.model.graph import MOVE, Arcs, StateGraph
 from fragvrp.model.paired_graph import PairedGraph
 from fragvrp.model.settings import CUT_SIZES, Parameters
-from fragvrp.problems.common.rules import Rules, max_arcs, with_vehicle_cost
+from fragvrp.problems.common.rules import Rules, max_arcs, reserve_edges, with_vehicle_cost
 from fragvrp.problems.common.ticks import Ticks
 from fragvrp.problems.pdptw.bounds import least_cost, least_vehicles, possible_edges
 from fragvrp.problems.pdptw.heuristic import search
@@ -65,10 +65,11 @@ def state_graph(instance: PDPTW, budget: Budget, limit: float = math.inf) -> Sta
     return _graph(instance, ticks, vertex, onboard, tail, head)
 
 
-def paired_graph(instance: PDPTW) -> PairedGraph:
+def paired_graph(instance: PDPTW, budget: Budget) -> PairedGraph:
     ticks, size = _InTicks.of(instance), len(instance.ids)
     vertex = np.array([0, size - 1, *range(1, size - 1)], np.int32)
-    tail, head = np.nonzero(possible_edges(instance)[np.ix_(vertex, vertex)])
+    reserve_edges(possible := possible_edges(instance), budget)
+    tail, head = np.nonzero(possible[np.ix_(vertex, vertex)])
     edges = _graph(instance, ticks, vertex, Ragged.of([] for _ in vertex), tail, head)
     return PairedGraph(edges, ticks.loads[1 : instance.requests + 1], ticks.capacity)
 

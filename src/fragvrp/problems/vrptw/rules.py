@@ -8,7 +8,7 @@ from fragvrp.model.arrays import Floats, Ragged
 from fragvrp.model.graph import MOVE, SINK, SOURCE, Arcs, StateGraph
 from fragvrp.model.settings import CUT_SIZES, Parameters
 from fragvrp.problems.common.cheap_bounds import assignment_bound, in_time
-from fragvrp.problems.common.rules import Rules, vehicles_to_carry, with_vehicle_cost
+from fragvrp.problems.common.rules import Rules, reserve_edges, vehicles_to_carry, with_vehicle_cost
 from fragvrp.problems.common.ticks import Ticks
 from fragvrp.problems.vrptw.heuristic import search
 from fragvrp.problems.vrptw.instance import VRPTW
@@ -29,6 +29,7 @@ def state_graph(instance: VRPTW, budget: Budget) -> StateGraph:
 
     possible = (earliest[:, None] + duration <= latest) & ~np.eye(n + 2, dtype=bool)
     possible[:, 0] = possible[-1] = possible[0, -1] = False
+    reserve_edges(possible, budget)
     origin, target = np.nonzero(possible)
     state = np.array([SOURCE, *range(2, n + 2), SINK])
     arcs = Arcs.of(
