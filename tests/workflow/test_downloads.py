@@ -81,4 +81,6 @@ def test_the_data_folder_replaces_the_network_and_is_checked_too(server, tmp_pat
 
 def test_the_listed_checksums_are_those_of_the_public_files(data):
     for name, data_set in catalogue().items():
-        assert {path.name: sha256(path) for path in (data / name).iterdir()} == data_set.checksums
+        suffixes = {file.rpartition(".")[2] for file in data_set.checksums}
+        paths = (path for suffix in suffixes for path in (data / name).glob(f"*.{suffix}"))
+        assert {path.name: sha256(path) for path in paths} == data_set.checksums

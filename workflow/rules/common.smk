@@ -7,6 +7,7 @@ from functools import partial
 from snakemake.exceptions import WorkflowError
 
 from artifact.cases import folder_name
+from artifact.baselines import BASELINES
 from artifact.command import StudyError
 from artifact.documents import validate
 from artifact.machine import usable_memory
@@ -134,7 +135,7 @@ def solver_inputs(stage, wildcards):
     job = find_job(stage, wildcards)
     inputs = {"instance": job.case.inputs, "script": SCRIPTS / f"{stage}.py"}
     if stage == "solve_baseline":
-        inputs["model"] = SCRIPTS / "cpsat_model.py"
+        inputs["model"] = SCRIPTS / BASELINES[job.settings["variant"]].script
     earlier = {"previous": job.previous, "optimum": job.optimum}
     return inputs | {name: file for name, file in earlier.items() if file}
 

@@ -18,9 +18,9 @@ rule generate_instance:
 
 rule fetch_instances:
     output:
-        "results/instances/{source,ropke|li-lim|sartori-buriol|solomon}/{instance}.txt",
+        "results/instances/{source,ropke|li-lim|sartori-buriol|solomon|homberger-200|cvrplib}/{file,[^/]+}",
     log:
-        "results/instances/logs/{source}/{instance}.log",
+        "results/instances/logs/{source}/{file}.log",
     params:
         python=python,
     localrule: True  # a cluster's nodes may have no network
@@ -28,4 +28,4 @@ rule fetch_instances:
         busy_cores=1,
     shell:
         "{params.python:q} workflow/scripts/fetch_instances.py {wildcards.source:q}"
-        " {wildcards.instance:q}.txt --folder results/instances 2> {log:q}"
+        " {wildcards.file:q} --folder results/instances 2> {log:q}"

@@ -1,6 +1,9 @@
 """The benchmark: each run's time by stage and its peak memory, beside the baselines."""
 
+from collections.abc import Sequence
+
 from artifact import cells
+from artifact.baselines import BASELINES
 from artifact.building import make
 from artifact.records import Evidence, RunOutcome
 from artifact.table import ReportColumn, ReportTable
@@ -36,11 +39,18 @@ def build(evidence: Evidence) -> ReportTable:
         f"Proven optimal: {'; '.join(counts)}.",
         "B is the older fragment method. CP-SAT is OR-Tools on a circuit model of the PDPTW, with "
         "all the cores present; its times and costs are rounded to four decimals.",
+        peer_note(outcomes),
         *cells.conditions(outcomes),
     ]
     return ReportTable(
         evidence.study.name, "Time by stage", COLUMNS, list(map(run_row, outcomes)), notes
     )
+
+
+def peer_note(outcomes: Sequence[RunOutcome]) -> str:
+    if any(outcome.run.variant == "VRPSolverEasy" for outcome in outcomes):
+        return "VRPSolverEasy is BaPCod on CLP, with its defaults and no upper bound."
+    return f"To compare with VRPSolverEasy too, run {BASELINES['VRPSolverEasy'].how_to_install}"
 
 
 def run_row(outcome: RunOutcome) -> dict[str, str]:

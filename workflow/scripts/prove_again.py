@@ -10,12 +10,13 @@ import tempfile
 from pathlib import Path
 
 import fragvrp
+from artifact.baselines import BASELINES
 from artifact.checking import record_faults
 from artifact.command import StudyError, run_script
 from artifact.instances import obtain
 from artifact.records import RunOutcome, read_record
 from artifact.solutions import bound_value, exceeds, solution_value
-from artifact.study import BASELINE, PlannedRun, load_saved_study
+from artifact.study import PlannedRun, load_saved_study
 from fragvrp.result import Result
 
 
@@ -52,7 +53,7 @@ def find_run(record: Path) -> PlannedRun:
     parts = record.resolve().parts
     if len(parts) > 4 and parts[-4] == "records":
         for run in load_saved_study(Path(*parts[:-4])).runs:
-            if run.record.parts == parts[-4:] and run.variant != BASELINE:
+            if run.record.parts == parts[-4:] and run.variant not in BASELINES:
                 return run
     raise StudyError(f"{record} is not a run of a study. Name a file in a study's records folder.")
 

@@ -31,7 +31,8 @@ class Case:
     def file(self) -> Path:
         if self.source == FILE:
             return Path(self.entry)
-        return RESULTS / "instances" / self.source / f"{self.entry}.txt"
+        suffix = "vrp" if self.source == "cvrplib" else "txt"
+        return RESULTS / "instances" / self.source / f"{self.entry}.{suffix}"
 
     @property
     def inputs(self) -> list[Path]:

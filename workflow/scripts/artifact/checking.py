@@ -6,11 +6,12 @@ from functools import lru_cache
 from pathlib import Path
 
 import fragvrp
+from artifact.baselines import BASELINES
 from artifact.cases import Case
 from artifact.instances import catalogue, require_checksum, sha256
 from artifact.records import RunOutcome
 from artifact.solutions import best_by_case, bound_value, exceeds, solution_value
-from artifact.study import BASELINE, PlannedRun
+from artifact.study import PlannedRun
 from fragvrp.errors import RuleViolation
 from fragvrp.io.record_values import plain
 from fragvrp.problems.common.instance import Instance
@@ -41,7 +42,7 @@ def setting_faults(run: PlannedRun, result: Result) -> Iterator[str]:
     for name, planned in run.settings.items():
         if name in FREE_SETTINGS or planned in ("auto", "all"):
             continue
-        if name == "solver" and run.variant == BASELINE:  # it is its own solver
+        if name == "solver" and run.variant in BASELINES:  # it is its own solver
             continue
         used = result.settings.get(name)
         if plain(used) != plain(planned):  # as a record writes them

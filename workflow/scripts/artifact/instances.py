@@ -88,7 +88,7 @@ def _copy(data_set: DataSet, source: Path, output: Path) -> None:
 def _download(data_set: DataSet, file: str, output: Path) -> None:
     import pooch
 
-    url = data_set.url + file
+    url = data_set.url.format(initial=file[0]) + file
     cure = OFFLINE.format(set=data_set.name, file=file)
     try:
         pooch.retrieve(url, data_set.checksums[file], fname=output.name, path=output.parent)

@@ -9,11 +9,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from functools import cache, cached_property
-from importlib import metadata
 from pathlib import Path
 from typing import Any
 
 from artifact.archive import Archive, settles
+from artifact.baselines import BASELINES, version
 from artifact.cases import Case
 from artifact.checking import setting_faults
 from artifact.command import StudyError
@@ -21,7 +21,7 @@ from artifact.instances import sha256
 from artifact.machine import MOST_THREADS, SNAKEMAKE_MB, usable_memory
 from artifact.outputs import EXPERIMENTS, OUTPUTS
 from artifact.paths import REPRODUCED, RESULTS, ROOT
-from artifact.study import BASELINE, PlannedRun, Study
+from artifact.study import PlannedRun, Study
 from fragvrp.runtime.machine import cores_present
 from fragvrp.settings import Settings
 
@@ -41,13 +41,6 @@ def solver_fingerprint() -> str:
         digest.update(path.relative_to(ROOT).as_posix().encode() + b"\0" + path.read_bytes())
     digest.update(" ".join(map(version, SOLVER_PACKAGES)).encode())
     return digest.hexdigest()[:16]
-
-
-def version(package: str) -> str:
-    try:
-        return metadata.version(package)
-    except metadata.PackageNotFoundError:
-        return "absent"
 
 
 def is_true(option: object) -> bool:
@@ -120,8 +113,8 @@ class Job:
     @property
     def identity(self) -> str:
         """All that the job depends on but its files, as one value for Snakemake to compare."""
-        is_baseline = self.settings.get("variant") == BASELINE
-        code = version("ortools") if is_baseline else solver_fingerprint()
+        baseline = BASELINES.get(self.settings.get("variant", ""))
+        code = version(baseline.package) if baseline else solver_fingerprint()
         job = {"instance": str(self.case.file), "read": self.case.keywords, "code": code}
         job["sha256"] = [sha256(file) for file in self.case.own_files if file.is_file()]
         return json.dumps({**job, "settings": self.key}, sort_keys=True)
@@ -222,7 +215,7 @@ class JobPlan:
         from fragvrp.stages import stage_key
 
         stages: dict[Path, dict[str, Any]] = {}
-        if run.variant == BASELINE:
+        if run.variant in BASELINES:
             return stages
         checked = Settings.of(settings)
         for stage in _stages_before_network(run):

@@ -21,8 +21,8 @@ def run_stage(stage: Callable[..., object]) -> None:
 
     def main() -> None:
         settings = arguments.job["settings"]
-        if settings.get("variant") == "CP-SAT":  # a baseline, which takes only the limits
-            del settings["variant"]
+        # A baseline's name is no setting of ours.
+        named = {"name": settings.pop("variant")} if stage.__name__ == "solve_baseline" else {}
         files = [path for path in (arguments.previous, arguments.optimum, arguments.output) if path]
         stage(
             Path(arguments.job["instance"]),
@@ -30,6 +30,7 @@ def run_stage(stage: Callable[..., object]) -> None:
             *files,
             progress=lambda line: print(line, flush=True),
             **arguments.job["read"],
+            **named,
         )
 
     run_script(main)

@@ -9,13 +9,13 @@ from pathlib import Path
 from typing import Any
 
 from artifact import published
+from artifact.baselines import BASELINES
 from artifact.cases import FILE, MATRICES, OPTIONS, Case, find_files, folder_name, names_in_set
 from artifact.command import StudyError
 from artifact.documents import as_yaml, read_yaml, validate
 from artifact.paths import ROOT
 
 STUDIES = ROOT / "workflow" / "studies"
-BASELINE = "CP-SAT"
 # The settings that may be `published`: the instances' source, their table, its column and type.
 PUBLISHED = {
     "cut_rounds": ("tddrp", published.table5, "cut_rounds", int),
@@ -49,7 +49,7 @@ class PlannedRun:
     @property
     def rule(self) -> str:
         """The rule that writes its record."""
-        if self.variant == BASELINE:
+        if self.variant in BASELINES:
             return "solve_baseline"
         return "last_network" if self.optimum_from else "solve_network"
 
@@ -98,6 +98,9 @@ def load_study(name_or_path: str, overrides: Mapping[str, Any] | None = None) ->
     for batches in document["experiments"].values():
         for batch in batches:
             batch["runs"] = {k: {**v, **(overrides or {})} for k, v in batch["runs"].items()}
+            if path == STUDIES / "benchmark.yaml":  # it does without an optional baseline
+                absent = [name for name, one in BASELINES.items() if not one.is_installed]
+                batch["runs"] = {k: v for k, v in batch["runs"].items() if k not in absent}
             # The saved copy names each file, so that it means the same when a folder changes.
             if batch.get("source", FILE) == FILE:
                 files = (file for entry in batch["instances"] for file in find_files(entry, path))
@@ -128,7 +131,7 @@ def _spell_out(document: Mapping[str, Any], path: Path) -> tuple[PlannedRun, ...
             raise StudyError(
                 f"{path}: {run.experiment} has {run.label} on {run.case.title} twice. Remove one."
             )
-    rules = {BASELINE: "solve_baseline"}  # Snakemake tells the rules apart by the label
+    rules = dict.fromkeys(BASELINES, "solve_baseline")  # Snakemake tells rules apart by the label
     for run in runs.values():
         if fault := _fault(run, runs, rules.setdefault(run.label, run.rule)):
             raise StudyError(
@@ -161,11 +164,14 @@ def _merged(*levels: Mapping[str, Any]) -> dict[str, Any]:
 
 def _fault(run: PlannedRun, runs: Mapping[Path, PlannedRun], usual_rule: str) -> str | None:
     if run.rule != usual_rule:
-        return f"needs another label: one with optimum_from, or for {BASELINE}, has no other use."
-    if run.variant == BASELINE and run.case.options:
-        return f"changes the problem, which the model for {BASELINE} cannot follow. Drop this run."
+        return "needs another label: one with optimum_from, or for a baseline, has no other use."
+    baseline = BASELINES.get(run.variant)
+    if baseline and any(name not in baseline.options for name, _ in run.case.options):
+        return (
+            f"changes the problem, which the model for {run.variant} cannot follow. Drop this run."
+        )
     if run.optimum_run is not None:
-        if run.variant in ("hybrid", BASELINE) or "stop_after" in run.settings:
+        if run.variant in ("hybrid", *BASELINES) or "stop_after" in run.settings:
             return "has optimum_from, so it needs a variant from B to DFC and no stop_after."
         source = runs.get(run.optimum_run.record)
         if source is None or source.is_partial:
