@@ -48,6 +48,14 @@ def test_the_python_examples_run(folder):
     assert fragvrp.Result.read("toy.json").status == "optimal"
 
 
+def test_the_page_on_certificates_shows_what_its_examples_do(folder, capsys):
+    for line in blocks("certificates.md", "sh")[0].splitlines():
+        capsys.readouterr()
+        assert main(shlex.split(line)[1:]) == 0
+    assert capsys.readouterr().out == blocks("certificates.md", "text")[0]
+    exec(blocks("certificates.md", "python")[0], {})
+
+
 def test_the_example_of_route_lines_passes_at_its_cost(folder, capsys):
     assert main(["check", str(TOY), str(saved(folder, blocks("formats.md", "text")[0]))]) == 0
     assert capsys.readouterr().err == ""

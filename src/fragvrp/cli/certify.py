@@ -25,12 +25,13 @@ from fragvrp.problems.common.checking import vehicles_used
 
 def check_certificate(options: argparse.Namespace) -> int:
     started, found = time.perf_counter(), None
+    warnings: list[str] = []
     limits = Settings(time_limit=options.time_limit, memory_limit=options.memory_limit)
     if options.solution is None:
         with memory_for(f"read {options.instance}"):
             instance = fragvrp.read(options.instance, **(chosen := problem_options(options)))
     else:
-        instance, solution, chosen, _ = read_with_solution(options)
+        instance, solution, chosen, warnings = read_with_solution(options)
         try:
             found = (
                 vehicles_used(solution.routes),
@@ -59,6 +60,8 @@ def check_certificate(options: argparse.Namespace) -> int:
     print(*(f"proven: {claim}" for claim in _claims(verdict)), sep="\n")
     if found is not None:
         print(_judgement(verdict, *found))
+    for warning in (*instance.warnings, *warnings):
+        print(f"warning: {printable(warning)}")
     return DONE
 
 
