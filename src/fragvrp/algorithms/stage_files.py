@@ -16,6 +16,7 @@ from fragvrp.fragments.fragments import Fragments
 from fragvrp.io.files import AnyPath, atomic_path
 from fragvrp.io.history import HistoryEntry
 from fragvrp.model.arrays import Ragged
+from fragvrp.model.capacity_cuts import CapacityCuts
 from fragvrp.model.cuts import Cuts
 from fragvrp.model.cutsets import Cutsets
 from fragvrp.model.graph import Arcs, StateGraph
@@ -41,7 +42,7 @@ _KINDS = {
     kind.__name__: kind
     for kind in (
         *(Checkpoint, Knowledge, Incumbent, Route, CostUnits, HistoryEntry, Measurements, Phase),
-        *(StateGraph, Arcs, Ragged, Fragments, Bound, Fixing, Duals, Cuts, Cutsets),
+        *(StateGraph, Arcs, Ragged, Fragments, Bound, Fixing, Duals, Cuts, Cutsets, CapacityCuts),
     )
 }
 
