@@ -14,7 +14,7 @@ RECORDS = TOP / "paper_results" / "reproduced" / "overnight" / "records" / "tabl
 def test_the_root_gives_the_papers_initial_and_final_gaps(name, tmp_path):
     instance = fragvrp.read(generated("tddrp", name, tmp_path))
     settings = {"variant": "DFC", "protocol": "paper", "stop_after": "root", "cut_rounds": 0}
-    result = solve(instance, heuristic="greedy", **settings)
+    result = solve(instance, heuristic="on", **settings)
     assert (result.reason, result.statistics["fragments"]) == ("stopped after the root", None)
     gap = Result.read(RECORDS / f"{name}.json").cost / result.statistics["root_bound"] - 1
     assert f"{gap:.3f}" == published.table5()[name]["final_gap"]
