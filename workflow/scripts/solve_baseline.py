@@ -4,6 +4,7 @@ import json
 import subprocess
 import sys
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
@@ -56,13 +57,15 @@ def solve_baseline(
         raise InputError(f"this run needs {name} {baseline.pin}: {baseline.how_to_install}")
     limits = {"time_limit": settings.time_limit, "threads": settings.threads}
     # Each carries its own LP solver, and OR-Tools' HiGHS cannot share a process with ours.
-    child = subprocess.run(
-        [sys.executable, Path(__file__).with_name(baseline.script)],
-        input=json.dumps(problem_data(instance) | limits),
-        stdout=subprocess.PIPE,
-        text=True,
-        check=True,
-    )
+    with TemporaryDirectory() as scratch:  # BaPCod leaves a file where it runs
+        child = subprocess.run(
+            [sys.executable, Path(__file__).resolve().with_name(baseline.script)],
+            input=json.dumps(problem_data(instance) | limits),
+            stdout=subprocess.PIPE,
+            text=True,
+            check=True,
+            cwd=scratch,
+        )
     answer = json.loads(child.stdout)
     routes = cost = None
     if answer["routes"] is not None:
