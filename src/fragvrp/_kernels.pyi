@@ -143,6 +143,7 @@ def label(
     bounds: Sequence[Labels],
     limit: float,
     max_labels: int,
+    screen_buckets: int,
     threads: int,
     budget: Budget,
     /,

@@ -180,3 +180,30 @@ def test_far_clusters_are_proven(customers, cost):
     file = TOP / "tests" / "samples" / "cases" / f"three_clusters_{customers}.vrp"
     result = fragvrp.solve(fragvrp.read(file), time_limit=120)
     assert (result.status, result.cost) == ("optimal", cost)
+
+
+@pytest.mark.parametrize("buckets", [1, 5, 64])
+def test_the_screen_changes_no_least_reduced_cost_and_no_fixing(buckets):
+    saved = 0
+    for instance, found, rng in cases(20):
+        duals = rewarded(instance, found, rng)[0]
+        forgetful = rng.random(duals.neighbourhoods.shape) < 0.3
+        duals = replace(duals, fleet=500.0, neighbourhoods=forgetful | np.eye(7, 5, -1, dtype=bool))
+        if found.graph.arcs.duration.min(where=found.graph.arcs.head > 1, initial=1) == 0:
+            continue  # with so little memory, cycles would never end
+        plain, screened = (
+            replace(found, tuning={"labelling.screen_buckets": count}).pricer()
+            for count in (0, buckets)
+        )
+        least = plain.price(duals, Level.EXACT, 1).reduced_costs.min(initial=0)
+        assert screened.price(duals, Level.EXACT, 1).reduced_costs.min(initial=0) == pytest.approx(
+            least
+        )
+        bound = Bound.on_cost(duals, least, Fleet(1, 1))
+        one, other = (
+            pricer.completion_bounds(Fixing(bound, bound.value + 40)).narrowed_graph().arcs
+            for pricer in (plain, screened)
+        )
+        assert np.array_equal(one.ready, other.ready) and np.array_equal(one.latest, other.latest)
+        saved += screened.work < plain.work
+    assert saved > 5

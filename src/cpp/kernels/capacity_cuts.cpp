@@ -8,7 +8,8 @@ namespace fragvrp {
 namespace {
 
 constexpr double kAlike = 0.9;  // regions that share this much of their union count as one
-constexpr int kMaxSeeds = 200;
+constexpr int kMaxSeeds = 100;
+constexpr int kShrinkEvery = 5;  // seeds; regions that shrink from the whole soon coincide
 // In choosing the next vertex, its share of the capacity counts so much beside its flow.
 constexpr double kLoadWeights[] = {0.01, 1};
 
@@ -134,9 +135,10 @@ Rows overloaded_regions(std::span<const double> shares, const Rows& routes,
   Region everybody = nobody;
   for (int vertex = 1; vertex <= customers; ++vertex) everybody.toggle(vertex);
   Found found;
-  for (int seed = 1; seed <= customers; seed += 1 + (customers - 1) / kMaxSeeds)
+  for (int seed = 1, turn = 0; seed <= customers; ++turn, seed += 1 + (customers - 1) / kMaxSeeds)
     for (bool inward : {true, false})
       for (double load_weight : kLoadWeights) {
+        if (!inward && turn % kShrinkEvery) continue;
         stop.poll();
         Region region = inward ? nobody : everybody;
         region.toggle(seed);

@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "labels.hpp"
+#include "screen.hpp"
 
 namespace fragvrp {
 namespace {
@@ -24,6 +25,20 @@ constexpr double kTie = 1e-10;
 void lower(std::atomic<double>& least, double value) {
   double old = least;
   while (value < old && !least.compare_exchange_weak(old, value)) continue;
+}
+
+// A screen needs one clock, no rule against light routes, and that all arcs into a state serve the
+// same requests.
+bool suits_screen(const Prices& prices) {
+  const Graph& graph = prices.graph;
+  for (int state = 0; state < graph.states(); ++state) {
+    const auto steps = graph.steps(kBackward, state);
+    for (const Step& step : steps)
+      if (step.kind != kMove || step.target != steps[0].target ||
+          !std::ranges::equal(graph.covers(step), graph.covers(steps[0])))
+        return false;
+  }
+  return prices.spare == kInfinity;
 }
 
 template <int direction>
@@ -49,7 +64,9 @@ class Labelling {
         start_(graph_.initial[direction].time) {
     const double end = std::min(pass.horizon, -graph_.initial[1 - direction].time);
     width_ = std::floor(std::max(0.0, end - start_) / kBuckets) + 1;
+    const bool screened = pass.screen_buckets > 0 && suits_screen(prices);
     for (Worker& worker : workers_) {
+      if (screened) worker.screen = Screen(graph_.states(), pass.screen_buckets, start_, end);
       worker.offers.resize(kBuckets * shards_.size());
       worker.scratch.resize(2 * stride_ + kPadding);
     }
@@ -103,6 +120,7 @@ class Labelling {
   struct alignas(64) Worker {
     std::vector<std::vector<Candidate>> offers;  // by bucket, then shard
     std::vector<Word> scratch;                   // two labels
+    Screen screen;                               // of its own offers
     size_t place = 0;                            // where `dominated` left off
     int64_t work = 0;
     int64_t untold = 0;  // its part of `held_` that it has yet to add
@@ -343,6 +361,12 @@ class Labelling {
   void offer(Worker& worker, const Word* label, const Step& step, double cost) {
     const Resources used = advance(label, step);
     if (used.time > pass_.horizon || !fit(used, graph_.least[1 - direction][step.to])) return;
+    const bool screened = worker.screen && turns_away(worker, step, label[kCost].real + cost, used);
+    // A dominated label may still be the soonest on its arc.
+    if (screened && (soonest_.empty() || used.time >= soonest_[step.arc])) {
+      ++worker.work;
+      return;
+    }
     Word* next = worker.scratch.data();
     worker.work += 10;
     if (!extend(label, step, used, cost, next)) return;
@@ -352,6 +376,8 @@ class Labelling {
       lower(soonest_[step.arc], used.time);
       break;
     }
+    if (screened) return;
+    if (worker.screen) add_to_screen(worker, step, next, used);
     // Long lists are searched once, when the label's turn comes; short ones now, to sort less.
     if (states_[step.to].settled.size() < kShortList * stride_ && dominated(worker, step.to, next))
       return;
@@ -362,6 +388,29 @@ class Labelling {
     worker.offers[bucket << shard_bits_ | shard_of(step.to)].push_back(
         {uint64_t(step.to) << 32 | rank, float(used.time), int32_t(label[kId].bits), &step});
     hold(worker, 1);
+  }
+
+  // `cost` is without the penalties of cuts.
+  bool turns_away(const Worker& worker, const Step& step, double cost, Resources used) const {
+    if (pass_.mode == kHeuristicResources) return worker.screen.roughly_beats(step.to, cost, used);
+    return worker.screen.beats(step.to, cost, used);
+  }
+
+  // No label reaches a state with less memory or smaller remainders than a blank one would. So the
+  // screen gets the least cost of a blank label that this one dominates, if there is any.
+  void add_to_screen(Worker& worker, const Step& step, const Word* label, const Resources& used) {
+    double cost = label[kCost].real;
+    if (pass_.mode != kHeuristicResources) {
+      Word* blank = worker.scratch.data() + stride_;
+      std::fill_n(blank, stride_, Word{.bits = 0});
+      // Going backward, what a step serves depends on where it comes from.
+      if (direction == kForward) prices_.visit<kForward, true>(blank, step);
+      for (int slot = kMemory; slot < stride_; ++slot) blank[slot].bits |= closed_[slot].bits;
+      for (int slot = kMemory; slot < prices_.cut_slot; ++slot)
+        if (label[slot].bits & ~blank[slot].bits) return;
+      cost += prices_.cuts.excess(label + prices_.cut_slot, blank + prices_.cut_slot, kInfinity);
+    }
+    worker.screen.enter(step.to, cost, used);
   }
 
   const Prices& prices_;

@@ -100,6 +100,7 @@ struct Pass {
   std::vector<const Labels*> bounds;
   double limit;
   int64_t max_labels;
+  int screen_buckets;  // with none, or on a graph that does not suit it, there is no screen
 };
 
 Labels label(const Prices& prices, const Pass& pass, ThreadPool& pool, Stop stop);

@@ -82,6 +82,9 @@ class LabellingParameters:
     bounds_without_ng: bool = False  # whether that relaxation drops the ng-neighbourhoods
     load_bounds: bool = False  # whether bounds from load alone come before those
     load_levels: int = 64  # load is counted level by level only if it has fewer levels
+    # Where states are vertices, a screen with so many buckets of time rejects dominated extensions.
+    screen_buckets: int = _within(0, 0, 1000)
+    rough_buckets: int = _within(0, 0, 1000)  # in the cheapest pricing, only a bucket's best passes
     halfway: float = _within(0.5, 0, 1)  # where the directions first meet, as a share of the day
     max_labels: int = 200_000_000
     cheap_labels: int = 60_000  # fixing is tried with so many labels,
@@ -288,6 +291,8 @@ class EngineParameters:
 PAPER_PROTOCOL = {
     "ng.max_size": 0,
     "cuts.memory_both_ways": False,
+    "labelling.screen_buckets": 0,
+    "labelling.rough_buckets": 0,
     "onboard.max_listed_arcs": math.inf,
     "root.cheap_fleet_bound": False,
     "root.fleet_cuts.tailing_off": 0.02,

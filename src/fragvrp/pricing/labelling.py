@@ -145,8 +145,10 @@ class Labeller:
             min(self._cap, self.parameters.max_labels, self.budget.memory / (40 * prices.stride))
         )
         threads = self._threads(graph, limit)
+        rough = mode == Level.HEURISTIC_RESOURCES.value
+        buckets = self.parameters.rough_buckets if rough else self.parameters.screen_buckets
         labels = _kernels.label(
-            prices, direction, mode, horizon, bounds, limit, cap, threads, self.budget
+            prices, direction, mode, horizon, bounds, limit, cap, buckets, threads, self.budget
         )
         self.work += labels.work
         if len(path := labels.negative_cycle()):

@@ -83,7 +83,7 @@ def load_shares(instance: VRPTW) -> Floats:
     return np.minimum(1, instance.load / (instance.capacity or math.inf)) / _MARGIN
 
 
-def tuning(instance: VRPTW) -> dict[str, bool]:
+def tuning(instance: VRPTW) -> dict[str, float]:
     """If a route costs the same in reverse, a cut or branch on one direction alone is in vain."""
     cost = instance.roads()[1]
     reversible = (
@@ -92,6 +92,8 @@ def tuning(instance: VRPTW) -> dict[str, bool]:
         and np.array_equal(cost[0, 1:-1], cost[1:-1, -1])
     )
     return {
+        "labelling.screen_buckets": 64,
+        "labelling.rough_buckets": 32,
         "cuts.memory_by_edge": True,
         "cuts.memory_both_ways": reversible,
         "hybrid.branching.undirected": reversible,
