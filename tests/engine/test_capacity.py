@@ -6,11 +6,11 @@ from functools import cache
 
 import numpy as np
 import pytest
-from brute_force import all_routes, optimum
+from brute_force import all_routes
 from listed_routes import UNDOMINATED, listed
 from random_instances import capacitated_instance
 from test_cutsets import branches, entries, penalised, random_region
-from trials import TOP, assert_proves, assert_proves_by, solve
+from trials import TOP, assert_proves_by
 
 import fragvrp
 from fragvrp.fragments.cere import absorb
@@ -166,13 +166,14 @@ def test_hybrid_equals_brute_force_with_capacity_cuts(step):
     assert_proves_by(step, instances(7), **options)
 
 
-@pytest.mark.parametrize("ask", ["edge", "time"])
-@pytest.mark.parametrize("tunings", [[], ["cold nodes", "early pools"]])
-def test_hybrid_equals_brute_force_when_it_branches_on_the_load_clock(ask, tunings):
-    for seed in range(12):
-        instance = capacitated_instance(seed, 6)
-        result = solve(instance, branching=True, ask=ask, tunings=[*FEW_CUTS, *tunings])
-        assert_proves(instance, result, optimum(instance))
+@pytest.mark.parametrize(("ask", "kind"), [("edge", "cutset"), ("time", "time")])
+@pytest.mark.parametrize("tunings", [[], [*FEW_CUTS, "cold nodes", "early pools"]])
+def test_hybrid_equals_brute_force_when_it_branches_on_links_or_on_load(ask, kind, tunings):
+    """A branch on an edge and its reverse together is a cutset row."""
+    reversible = (one for one in instances(6) if tuning(one)["hybrid.branching.undirected"])
+    options = {"branching": True, "ask": ask, "tunings": tunings, "whole_lp": False}
+    options["parameters"] = {"hybrid.branching.undirected": ask == "edge"}
+    assert_proves_by(f"branched on {kind}", reversible, **options)
 
 
 @pytest.mark.parametrize(("customers", "cost"), [(18, 1404), (24, 1403)])
