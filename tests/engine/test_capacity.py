@@ -8,13 +8,16 @@ import numpy as np
 import pytest
 from brute_force import all_routes
 from listed_routes import UNDOMINATED, listed
-from random_instances import capacitated_instance
+from random_instances import capacitated_instance, fractional_instance
 from test_cutsets import branches, entries, penalised, random_region
-from trials import TOP, assert_proves_by
+from trials import TOP, assert_proves_by, context_for
 
 import fragvrp
+from fragvrp.algorithms.root import RootSolver
 from fragvrp.fragments.cere import absorb
 from fragvrp.fragments.leveraging import enumerate_fragments
+from fragvrp.heuristics.scheduler import HeuristicScheduler
+from fragvrp.master.generation import ColumnGeneration
 from fragvrp.model.arrays import Ragged
 from fragvrp.model.capacity_cuts import CapacityCuts
 from fragvrp.model.columns import visits_of
@@ -167,13 +170,29 @@ def test_hybrid_equals_brute_force_with_capacity_cuts(step):
 
 
 @pytest.mark.parametrize(("ask", "kind"), [("edge", "cutset"), ("time", "time")])
-@pytest.mark.parametrize("tunings", [[], [*FEW_CUTS, "cold nodes", "early pools"]])
+@pytest.mark.parametrize("tunings", [[], ["cold nodes", "early pools"]])
 def test_hybrid_equals_brute_force_when_it_branches_on_links_or_on_load(ask, kind, tunings):
     """A branch on an edge and its reverse together is a cutset row."""
     reversible = (one for one in instances(6) if tuning(one)["hybrid.branching.undirected"])
     options = {"branching": True, "ask": ask, "tunings": tunings, "whole_lp": False}
     options["parameters"] = {"hybrid.branching.undirected": ask == "edge"}
     assert_proves_by(f"branched on {kind}", reversible, **options)
+
+
+def test_a_node_built_from_its_data_keeps_its_capacity_cuts():
+    instance = fractional_instance("vrptw", 0, 6)
+    context = context_for(instance, tunings=["capacity cuts"], heuristic="greedy")
+    root = RootSolver(context, HeuristicScheduler(context))
+    root.first_solution()
+    whole = listed(instance).pricer()
+    generation = root.start_on_cost(whole)
+    generation.solve(lambda: False)
+    weak = generation.value
+    assert generation.add_capacity_cuts()
+    generation.solve(lambda: False)
+    again = ColumnGeneration.of(context, whole, context.bounds.fleet, generation.subproblem())
+    again.solve(lambda: False)
+    assert weak + 1 < again.master.solution.value == pytest.approx(generation.value)
 
 
 @pytest.mark.parametrize(("customers", "cost"), [(18, 1404), (24, 1403)])
