@@ -9,10 +9,12 @@ from listed_routes import listed, random_duals, reduced_costs
 from random_instances import fractional_instance, random_instance, with_fleet_options
 from trials import Steps, false_claim, solve
 
+from fragvrp import PDPTW
 from fragvrp.model.arrays import Ragged
+from fragvrp.model.cuts import Cuts
 from fragvrp.model.decisions import EdgeDecision, TimeDecision
 from fragvrp.model.parameters import EngineParameters
-from fragvrp.pricing.duals import Bound, Fixing
+from fragvrp.pricing.duals import Bound, Duals, Fixing
 from fragvrp.pricing.onboard_pricer import OnboardPricer
 from fragvrp.pricing.pricer import Level
 from fragvrp.problems.common.rules import rules_of
@@ -85,6 +87,58 @@ def test_the_listed_states_hold_every_route_within_the_gap_and_not_every_other()
         assert held[allowed & (reduced - least <= gap)].all() and not held[~allowed].any()
         dropped += (allowed & ~held).sum()
     assert dropped > 100
+
+
+def test_a_route_is_listed_though_a_cheaper_label_has_made_and_forgotten_its_last_request():
+    """The path 0, 2, 3, 6, 5 forgets request 2, and passes through vertex 4 more cheaply than the
+    route gets there. But it has no edge from 5 to 2.
+    """
+    instance = PDPTW(
+        travel=1 - np.eye(7),
+        load=[0, 1, 1, 1, -1, -1, -1],
+        earliest=[0, 0, 0, 0, 10, 0, 0],
+        latest=[99, 1, 99, 2, 99, 99, 3],
+    )
+    found, neighbourhoods = listed(instance), np.ones((8, 3), bool)
+    neighbourhoods[3, 1] = False
+    duals = Duals(1.0, np.array([10.0, 20, 10]), -33.0, Cuts.none(), np.zeros(0), neighbourhoods)
+    graph = rules_of(instance).paired_graph(instance, Budget())
+    pricer = OnboardPricer(graph, EngineParameters(), Budget())
+    best = reduced_costs(found, duals, limited=False) == 0
+    assert best[[route.stops for route in found.routes].index((0, 1, 3, 6, 4, 2, 5, 7))]
+    assert found.held_by(pricer.listed(Fixing(Bound(0.0, duals), 0.0)))[best].all()
+
+
+@pytest.mark.parametrize("seed", [18, 58])
+def test_huge_costs_on_other_edges_do_not_blur_a_close_optimum(seed):
+    rng = np.random.default_rng(seed)
+    cost = rng.uniform(1, 1.2, (7, 7)).round(3)
+    cost[rng.random((7, 7)) < 0.15] = 1e15
+    load = [0, 1, 1, 1, -1, -1, -1]
+    instance = PDPTW(travel=1 - np.eye(7), cost=cost, load=load, capacity=2, objective="cost")
+    result = solve(instance, variant="hybrid", heuristic="greedy", tunings=["sets in labels"])
+    assert (result.status, result.cost) == ("optimal", pytest.approx(optimum(instance)[1]))
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_a_search_begins_again_on_the_listed_graph_from_within_its_tree(threads):
+    instance, within_tree = fractional_instance("pdptw", 2, 5), False
+    for patience in (20_000, 30_000, 45_000):
+        events = []
+        result = solve(
+            instance,
+            variant="hybrid",
+            threads=threads,
+            branching=True,
+            tunings=["sets in labels", "late listing"],
+            parameters={"onboard.patience": patience},
+            on_event=events.append,
+        )
+        assert (result.status, result.cost) == ("optimal", pytest.approx(optimum(instance)[1]))
+        names = [event.name for event in events]
+        before = events[: names.index("listed_after_all")] if "listed_after_all" in names else []
+        within_tree |= any(event.details.get("stage") == "branching" for event in before)
+    assert within_tree
 
 
 @pytest.mark.parametrize("variant", ["hybrid", "DFC"])

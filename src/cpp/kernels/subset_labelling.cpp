@@ -24,7 +24,7 @@ SubsetLabels::SubsetLabels(const Pairing& pairing, const Prices& prices, SubsetP
   std::vector<Word> next = prices.first_label(kForward);
   next.resize(stride_, Word{.bits = 0});
   next[kLoad].real = 0;
-  settle(0, next.data(), {-1, -1, 0});
+  settle(0, next.data(), {-1, -1, 0}, false);
   offer_steps(0, 0);
   while (!offers_.empty()) {
     stop.poll();
@@ -32,18 +32,17 @@ SubsetLabels::SubsetLabels(const Pairing& pairing, const Prices& prices, SubsetP
     offers_.pop();
     const Step& step = *offer.step;
     extend(label(offer.parent), step, next.data());
-    if (dominated(step.target, next.data()) || outside_beam(step.target, next.data(), true))
+    const bool passing = passes_through(label(offer.parent), step.target);
+    if (dominated(step.target, next.data(), passing) ||
+        outside_beam(step.target, next.data(), true))
       continue;
     const int id = size(), visits = links_[offer.parent].visits + step.requests;
-    const bool passes_through = pairing.is_delivery(step.target) &&
-                                !has(onboard(label(offer.parent)), pairing.request_at(step.target));
-    settle(step.target, next.data(), {offer.parent, step.arc, visits});
+    settle(step.target, next.data(), {offer.parent, step.arc, visits}, passing);
     if (visits > 2 * pairing.n + 8) {
       negative_cycle = path(id);
       break;
     }
-    // The parent itself goes on from a delivery that it does not owe, and sooner.
-    if (!passes_through) offer_steps(step.target, id);
+    if (!passing) offer_steps(step.target, id);
     if (size() + int64_t(offers_.size()) / kOffersPerLabel > pass.max_labels)
       throw Overflow("too many labels");
   }
@@ -79,8 +78,14 @@ bool SubsetLabels::extend(const Word* from, const Step& step, Word* next) const 
   });
 }
 
-// Labels are settled in order of time, so every rival is in time.
-bool SubsetLabels::dominated(int vertex, const Word* own) {
+// Such a label only serves as a bound: its parent goes on without that delivery, and sooner.
+bool SubsetLabels::passes_through(const Word* from, int vertex) const {
+  return pairing.is_delivery(vertex) && !has(onboard(from), pairing.request_at(vertex));
+}
+
+// Labels are settled in order of time, so every rival is in time. One that passes through cannot
+// stand in for one that goes on, as its parent may lack the edge to the other's next stop.
+bool SubsetLabels::dominated(int vertex, const Word* own, bool passing) {
   const int words = pairing.words, cut_slot = prices.cut_slot;
   const double cost = own[kCost].real + kTie;
   // A rival may remember what this label remembers, carries or cannot reach.
@@ -95,6 +100,7 @@ bool SubsetLabels::dominated(int vertex, const Word* own) {
     work += pairing.n / 4;
   };
   return tries_[vertex].any_subset(onboard(own), cost, work, [&](int id) {
+    if (passing_[id] && !passing) return false;
     if (!std::exchange(ready, true)) prepare();
     const Word* rival = label(id);
     uint64_t misfit = 0;
@@ -122,10 +128,11 @@ bool SubsetLabels::outside_beam(int vertex, const Word* own, bool enter) {
   return false;
 }
 
-void SubsetLabels::settle(int vertex, const Word* own, Labels::Link link) {
+void SubsetLabels::settle(int vertex, const Word* own, Labels::Link link, bool passing) {
   tries_[vertex].insert(onboard(own), size(), own[kCost].real);
   labels_.insert(labels_.end(), own, own + stride_);
   links_.push_back(link);
+  passing_.push_back(passing);
 }
 
 void SubsetLabels::offer_steps(int vertex, int id) {
@@ -140,13 +147,12 @@ void SubsetLabels::offer_steps(int vertex, int id) {
       if (empty && cost < 0) finished_.push_back({0, cost, id, &step});
       continue;
     }
-    const int request = pairing.request_at(step.target);
-    if (pairing.is_delivery(step.target) && !has(onboard(from), request) &&
-        (!pass_.bounding || has(pairing.rigid.data(), request)))
+    const bool passing = passes_through(from, step.target);
+    if (passing && (!pass_.bounding || has(pairing.rigid.data(), pairing.request_at(step.target))))
       continue;
     work += 10;
     if (extend(from, step, next) && !outside_beam(step.target, next, false) &&
-        !dominated(step.target, next))
+        !dominated(step.target, next, passing))
       offers_.push({next[kTime].real, next[kCost].real, id, &step});
   }
 }

@@ -58,9 +58,10 @@ class SubsetLabels {
   const Word* onboard(const Word* label) const { return label + prices.stride; }
 
   bool extend(const Word* from, const Step& step, Word* next) const;
-  bool dominated(int vertex, const Word* label);
+  bool passes_through(const Word* from, int vertex) const;
+  bool dominated(int vertex, const Word* label, bool passing);
   bool outside_beam(int vertex, const Word* label, bool enter);
-  void settle(int vertex, const Word* label, Labels::Link link);
+  void settle(int vertex, const Word* label, Labels::Link link, bool passing);
   void offer_steps(int vertex, int id);
   std::vector<int32_t> path(int id) const;
 
@@ -69,6 +70,7 @@ class SubsetLabels {
   const std::vector<double> skipping_;
   std::vector<Word> labels_, scratch_, known_;
   std::vector<Labels::Link> links_;
+  std::vector<char> passing_;                       // by label: whether it passes through
   std::vector<SetTrie> tries_;                      // by vertex
   std::vector<std::priority_queue<double>> beams_;  // likewise
   std::priority_queue<Offer> offers_;

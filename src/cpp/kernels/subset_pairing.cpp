@@ -1,6 +1,13 @@
 #include "subset_pairing.hpp"
 
 namespace fragvrp {
+namespace {
+
+// In the engine's units. A label's cost holds the skipping costs of all that it carries, so one as
+// large as an edge of "no road" would round the rest of it away.
+constexpr double kMaxSkipping = 1e3;
+
+}  // namespace
 
 Pairing::Pairing(const Graph& graph, std::span<const double> loads, double capacity, Stop stop)
     : graph(graph),
@@ -42,7 +49,7 @@ Pairing::Pairing(const Graph& graph, std::span<const double> loads, double capac
       if (direct)
         skipping_[request] = std::max(skipping_[request], direct->cost - in.cost - out.cost);
     });
-    if (!skippable) flip(rigid.data(), request);
+    if (!skippable || skipping_[request] > kMaxSkipping) flip(rigid.data(), request);
   }
 }
 

@@ -52,7 +52,8 @@ class Pairing {
   const double capacity;
   std::vector<double> earliest, latest;  // by vertex
   // The requests whose delivery cannot always be left out of a route: the edge that would replace
-  // it is missing or slower. A label must have the same of these on board to dominate another.
+  // it is missing, slower or far dearer. A label must have the same of these on board to dominate
+  // another.
   std::vector<Word> rigid;
 
  private:

@@ -10,14 +10,11 @@ from typing import TypeVar
 from fragvrp.errors import SolverError, TooLarge
 from fragvrp.model.graph import StateGraph
 from fragvrp.model.paired_graph import PairedGraph
+from fragvrp.runtime.supervisor import Restart
 from fragvrp.state.context import Context
 from fragvrp.state.units import CostUnits
 
 Result = TypeVar("Result")
-
-
-class _ListedAfterAll(Exception):
-    """Unwinds a search, which then begins again on the listed graph."""
 
 
 class GraphChoice:
@@ -54,7 +51,7 @@ class GraphChoice:
             while True:
                 try:
                     return work()
-                except _ListedAfterAll:
+                except Restart:
                     self._context.monitor.emit("listed_after_all")
                 except SolverError:
                     if not self._rescale():
@@ -79,7 +76,7 @@ class GraphChoice:
             self._patience = math.inf
             self._listed = self._list(self._parameters.max_fallback_arcs)
             if self._listed is not None:
-                raise _ListedAfterAll
+                raise Restart
 
     def _list(self, max_arcs: float) -> StateGraph | None:
         context = self._context

@@ -10,7 +10,7 @@ from enum import Enum
 from typing import Generic, Protocol, TypeVar
 
 from fragvrp.runtime.budget import MEMORY_LIMIT
-from fragvrp.runtime.supervisor import is_lack_of_memory, reason_for
+from fragvrp.runtime.supervisor import Restart, is_lack_of_memory, reason_for
 from fragvrp.state.context import Context
 
 
@@ -91,6 +91,8 @@ class TreeSearch(Generic[Node]):
                     for future in wait(busy, return_when=FIRST_COMPLETED).done:
                         self._waiting += future.result()
                         del busy[future]
+            except Restart:
+                raise  # once the other threads have finished their nodes
             except Exception as error:
                 context.budget.stop(
                     MEMORY_LIMIT if is_lack_of_memory(error) else reason_for(error)
