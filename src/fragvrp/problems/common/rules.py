@@ -52,7 +52,7 @@ def max_arcs(budget: Budget) -> int:
 
 def reserve_edges(possible: Bools, budget: Budget) -> None:
     """Raises TooLarge unless the memory can hold an arc for each of these edges."""
-    budget.reserve(BYTES_TO_BUILD_ARC * np.count_nonzero(possible), "the graph")
+    budget.reserve(BYTES_TO_BUILD_ARC * int(np.count_nonzero(possible)), "the graph")
 
 
 def with_vehicle_cost(arcs: Arcs, instance: Instance) -> Arcs:
