@@ -69,7 +69,7 @@ def noise(values):
 
 
 def label_cap(real, *arguments):
-    return real(*arguments[:-3], 3, *arguments[-2:])
+    return real(*arguments[:-4], 3, *arguments[-3:])
 
 
 def fragment_cap(real, *arguments):
