@@ -4,9 +4,9 @@ from collections import Counter
 
 import pytest
 from brute_force import optimum
-from certifying import fault_of, load, solve_with_certificate
+from certifying import fault_of, load, overclaim, shortfall, solve_with_certificate
 from random_instances import fractional_instance
-from trials import PROBLEMS, TOP, assert_proves, draw
+from trials import PROBLEMS, TOP, assert_proves, draw, solve
 
 import fragvrp
 from fragvrp.certify import certify
@@ -72,6 +72,29 @@ def test_a_run_that_is_stopped_certifies_the_bound_that_it_reached(problem, tmp_
         assert fault_of(instance, path, result, best) is None
         bounds.add(certify(instance, path).cost if result.reason else None)
     assert len(bounds - {0, None}) > 0
+
+
+@pytest.mark.parametrize("problem", PROBLEMS)
+def test_a_node_with_nothing_to_branch_on_is_listed(problem, tmp_path):
+    instance, path = fractional_instance(problem, 1, 6), tmp_path / "proof.gz"
+    parameters = {"hybrid.branching.candidates": 0}
+    result = solve_with_certificate(instance, path, branching=True, parameters=parameters)
+    assert "list" in parts_of(path) and fault_of(instance, path, result, optimum(instance)) is None
+
+
+def test_a_node_that_is_left_to_a_mip_weakens_the_claim_and_earns_a_warning(tmp_path):
+    path = tmp_path / "proof.gz"
+    options = {"cut_rounds": 0, "tunings": ["no pool cuts", "no pairs"], "certificate": path}
+    for seed in range(20):
+        instance = fractional_instance("tddrp", seed, 5)
+        result = solve(instance, **options)
+        verdict = certify(instance, path)
+        assert overclaim(verdict, optimum(instance)) is None
+        warned = any("proves a weaker bound" in warning for warning in result.warnings)
+        assert warned == bool(shortfall(verdict, result))
+        if warned:
+            return
+    raise AssertionError("no node was left to a MIP")
 
 
 def test_a_request_that_nobody_can_serve_is_named_and_proven_so(tmp_path):

@@ -91,7 +91,7 @@ def certify(
 def _check(instance: Instance, claims: Certificate, budget: Budget, monitor: Monitor) -> Verdict:
     @lru_cache(maxsize=1)
     def graph_for(scale: int) -> RouteGraph:
-        graph = trimmed(route_graph(instance, scale, budget), budget)
+        graph = route_graph(instance, scale, budget)
         monitor.say(f"graph: {graph.states:,} states, {len(graph.arcs):,} arcs")
         return graph
 
@@ -105,7 +105,10 @@ def _check(instance: Instance, claims: Certificate, budget: Budget, monitor: Mon
             if least <= most and proof.cost != 0:
                 if not instance.requests:
                     raise ProofFailure("with no requests, a solution needs no vehicle and no cost")
-                _check_tree(proof, Scope(least, most, graph_for(proof.scale)), budget, monitor)
+                graph = graph_for(proof.scale)
+                if proof.cost is None:  # an arc that no route can use must not raise the target
+                    graph = trimmed(graph, budget)
+                _check_tree(proof, Scope(least, most, graph), budget, monitor)
         if proof.cost is None:
             least = max(least, most + 1)
             monitor.say(f"proof {number} holds: no solution has {most} vehicles or fewer")
