@@ -145,3 +145,10 @@ def test_checking_loads_no_part_of_the_solver(proof):
     loaded = subprocess.run(command, capture_output=True, text=True, check=True).stdout.split()
     solver = ("highspy", "fragvrp._kernels", "fragvrp._search", "fragvrp.state", "fragvrp.solvers")
     assert "fragvrp._certify" in loaded and not set(solver) & set(loaded)
+
+
+def test_the_verdict_names_the_options_that_it_took_from_the_record(tmp_path, capsys):
+    path, record = str(tmp_path / "a.gz"), str(tmp_path / "a.json")
+    main(["solve", TOY, "--quiet", "--capacity", "8", "--certificate", path, "--output", record])
+    verdict = run(capsys, path, record)[1].splitlines()[-1]
+    assert verdict.startswith("optimal: 2 vehicles") and verdict.endswith("(with capacity 8)")

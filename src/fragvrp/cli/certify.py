@@ -59,7 +59,8 @@ def check_certificate(options: argparse.Namespace) -> int:
         print(printable(f"with {how}"))
     print(*(f"proven: {claim}" for claim in _claims(verdict)), sep="\n")
     if found is not None:
-        print(_judgement(verdict, *found))
+        # A record may have changed the problem, so the verdict says of which problem it speaks.
+        print(_judgement(verdict, *found) + printable(f" (with {how})" if how else ""))
     for warning in (*instance.warnings, *warnings):
         print(f"warning: {printable(warning)}")
     return DONE
@@ -87,4 +88,5 @@ def _judgement(verdict: Verdict, vehicles: int, cost: float) -> str:
     if gap > OPTIMAL_WITHIN:
         return f"not shown to be optimal: {solution}; another may save {100 * gap:.3g}% of that"
     # The margin makes the two digits that are shown an upper bound.
-    return f"optimal: {solution}, to within a relative {max(1.05 * gap, 1e-13):.1e}"
+    gap = max(1.05 * gap, 1e-13)
+    return f"optimal: {solution}, to within a relative {gap:.1e}, or {gap * cost:.2g}"
