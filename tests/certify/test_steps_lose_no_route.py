@@ -112,6 +112,8 @@ def test_fixing_branching_and_listing_lose_no_route(problem):
             for i, cost in enumerate(some.costs)
         ]
         for route in wanted:
-            assert any(other[:2] == route[:2] and other.cost <= route.cost for other in listed), seed
+            assert any(other[:2] == route[:2] and other.cost <= route.cost for other in listed), (
+                seed
+            )
         checked += len(wanted)
     assert checked > 60

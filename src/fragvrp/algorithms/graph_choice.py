@@ -82,9 +82,9 @@ class GraphChoice:
         context = self._context
         try:
             graph = context.rules.state_graph(context.instance, context.budget, max_arcs)
+            return self._scaled(graph, "state graph")
         except TooLarge:
             return None
-        return self._scaled(graph, "state graph")
 
     def _scaled(self, graph: StateGraph, name: str) -> StateGraph:
         context, known = self._context, self._context.bounds.known
