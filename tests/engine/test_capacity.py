@@ -1,4 +1,4 @@
-"""The load clock, capacity cuts and symmetry, against every route listed by brute force."""
+"""The load clock, capacity cuts and the screen, against every route listed by brute force."""
 
 import math
 from dataclasses import replace
@@ -9,7 +9,7 @@ import pytest
 from brute_force import all_routes
 from listed_routes import UNDOMINATED, listed
 from random_instances import capacitated_instance, fractional_instance
-from test_cutsets import branches, entries, penalised, random_region
+from test_cutsets import entries, penalised, random_region
 from trials import TOP, assert_proves_by, context_for
 
 import fragvrp
@@ -21,12 +21,11 @@ from fragvrp.master.generation import ColumnGeneration
 from fragvrp.model.arrays import Ragged
 from fragvrp.model.capacity_cuts import CapacityCuts
 from fragvrp.model.columns import visits_of
-from fragvrp.model.cutsets import Cutsets
 from fragvrp.model.fleet import Fleet
 from fragvrp.model.parameters import CapacityCutParameters
 from fragvrp.pricing.duals import Bound, Fixing
 from fragvrp.pricing.pricer import Level
-from fragvrp.problems.vrptw.rules import is_timeless, load_shares, state_graph, tuning
+from fragvrp.problems.vrptw.rules import is_timeless, load_shares, state_graph
 from fragvrp.runtime.budget import Budget
 
 FEW_CUTS = ["capacity cuts", "few capacity cuts"]
@@ -80,7 +79,6 @@ def test_time_matters_if_the_longest_route_within_the_capacity_could_be_late(lat
         latest=latest,
     )
     assert state_graph(instance, Budget()).timeless == timeless
-    assert tuning(instance)["hybrid.branching.undirected"] == timeless
 
 
 def test_every_solution_obeys_both_forms_of_a_capacity_cut_and_some_meet_them():
@@ -154,29 +152,17 @@ def test_fl_and_cere_keep_an_optimum_though_fragments_count_no_entries_for_capac
         assert costs[left & obeying].min() == pytest.approx(best)
 
 
-def test_thirty_two_pairs_have_room_to_count_their_entries_apart():
-    rows = Cutsets.none(66)
-    for pair in range(32):
-        assert rows.has_room(2)
-        rows += branches(np.isin(np.arange(66), [2 * pair + 1, 2 * pair + 2]), 1)[0]
-    assert not rows.has_room(1)
-    assert rows.counters[1:-1].tolist() == [4 ** (vertex // 2) for vertex in range(64)]
-
-
 @pytest.mark.parametrize("step", ["cut by capacity", "cut pool by capacity"])
 def test_hybrid_equals_brute_force_with_capacity_cuts(step):
     options = {"tunings": [*FEW_CUTS, "deep pools"], "cut_rounds": 0}
     assert_proves_by(step, instances(7), **options)
 
 
-@pytest.mark.parametrize(("ask", "kind"), [("edge", "cutset"), ("time", "time")])
+@pytest.mark.parametrize("ask", ["edge", "time"])
 @pytest.mark.parametrize("tunings", [[], ["cold nodes", "early pools"]])
-def test_hybrid_equals_brute_force_when_it_branches_on_links_or_on_load(ask, kind, tunings):
-    """A branch on an edge and its reverse together is a cutset row."""
-    reversible = (one for one in instances(6) if tuning(one)["hybrid.branching.undirected"])
+def test_hybrid_equals_brute_force_when_it_branches_on_the_load_clock(ask, tunings):
     options = {"branching": True, "ask": ask, "tunings": tunings, "whole_lp": False}
-    options["parameters"] = {"hybrid.branching.undirected": ask == "edge"}
-    assert_proves_by(f"branched on {kind}", reversible, **options)
+    assert_proves_by(f"branched on {ask}", filter(is_timeless, instances(6)), **options)
 
 
 def test_a_node_built_from_its_data_keeps_its_capacity_cuts():

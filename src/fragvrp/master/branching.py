@@ -37,7 +37,7 @@ class MasterBranching:
 
     def candidates(self, history: BranchingHistory, depth: int) -> Iterator[Candidate]:
         """Known good ones alternate with new ones, of each kind in proportion to its wins."""
-        kinds = open_candidates(self._generation, self._parameters)
+        kinds = open_candidates(self._generation, self._parameters.regions)
         turn = {c: (rank + 0.5) / history.wins[c.kind] for k in kinds for rank, c in enumerate(k)}
         fresh = sorted(turn, key=lambda c: (c.kind != "fleet", turn[c]))
         known = sorted((c for c in fresh if c in history.scores), key=lambda c: -history.scores[c])

@@ -10,15 +10,13 @@ import numpy as np
 from fragvrp.master.generation import ColumnGeneration
 from fragvrp.model.arrays import Floats
 from fragvrp.model.columns import Legs
-from fragvrp.model.decisions import Candidate, on_edge, on_fleet, on_fork, on_link, on_time
-from fragvrp.model.parameters import KINDS, BranchingParameters
+from fragvrp.model.decisions import Candidate, on_edge, on_fleet, on_fork, on_time
+from fragvrp.model.parameters import KINDS
 from fragvrp.model.tolerances import FRACTIONAL
 from fragvrp.pricing.pricer import LegDetails
 
 
-def open_candidates(
-    generation: ColumnGeneration, parameters: BranchingParameters
-) -> list[list[Candidate]]:
+def open_candidates(generation: ColumnGeneration, regions: int) -> list[list[Candidate]]:
     """By kind, the most promising first."""
     master = generation.master
     assert master.fleet is not None
@@ -28,10 +26,8 @@ def open_candidates(
     worth = _on_flows(legs, details, flows, master.vertices) | _on_times(
         legs, details, flows, master.vertices
     )
-    if parameters.undirected and master.cutsets.has_room(2) and not master.uses_artificials:
-        worth = _on_links(legs, details, flows, master.vertices) or worth
-    if master.cutsets.has_room(master.vertices) and not master.uses_artificials:
-        cutsets = generation.sets.candidates(columns, values, parameters.regions)
+    if master.cutsets.room and not master.uses_artificials:
+        cutsets = generation.sets.candidates(columns, values, regions)
         worth |= {candidate: -rank for rank, candidate in enumerate(cutsets)}
     if FRACTIONAL < total % 1 < 1 - FRACTIONAL:
         worth[on_fleet(master.fleet, math.floor(total))] = 1.0
@@ -53,26 +49,6 @@ def _on_flows(
             totals[candidate] += flow
             costs[candidate] = float(details.cost[leg])
     totals.pop(on_edge(0, vertices - 1), None)  # many vehicles may travel it
-    return _fractional(totals, costs)
-
-
-def _on_links(
-    legs: Legs, details: LegDetails, flows: Floats, vertices: int
-) -> dict[Candidate, float]:
-    """Likewise for edges between customers, with both directions together."""
-    totals: dict[Candidate, float] = defaultdict(float)
-    costs = {}
-    between = ~legs.is_fork & (legs.origin > 0) & (legs.target < vertices - 1)
-    for leg in np.flatnonzero(between).tolist():
-        candidate = on_link(*sorted((int(legs.origin[leg]), int(legs.target[leg]))))
-        totals[candidate] += float(flows[leg])
-        costs[candidate] = float(details.cost[leg])
-    return _fractional(totals, costs)
-
-
-def _fractional(
-    totals: dict[Candidate, float], costs: dict[Candidate, float]
-) -> dict[Candidate, float]:
     typical = sum(costs.values()) / max(1, len(costs)) + 1e-9
     return {
         candidate: distance * math.sqrt(costs[candidate] + 0.1 * typical)

@@ -56,19 +56,12 @@ class Cuts(Table):
         """The cuts, with enough memory for these routes to keep their coefficients."""
         by_edge = parameters.memory_by_edge
         memory = _kernels.cut_memories(requests, vertices, self, columns.visits, by_edge)
-        if by_edge and parameters.memory_both_ways:
-            memory = Ragged.of(_both_ways(memory[cut], vertices) for cut in range(len(memory)))
         if parameters.full_memory_for_singles:
             singles = enumerate(self.members.lengths == 1)
             memory = Ragged.of(
                 range(vertices) if single else memory[cut] for cut, single in singles
             )
         return replace(self, memory=memory)
-
-
-def _both_ways(memory: Ints, vertices: int) -> Ints:
-    origin, target = np.divmod(memory[memory >= vertices] - vertices, vertices)
-    return np.union1d(memory, vertices + vertices * target + origin)
 
 
 def separate(

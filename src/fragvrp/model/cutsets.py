@@ -66,18 +66,18 @@ class Cutsets(Table):
         targets = penalties[:, None] * self.inside
         return np.append(origins.T @ targets, self.at_least @ targets)
 
-    def has_room(self, size: int) -> bool:
-        """Whether a region so large fits into the word in which a fragment counts its entries."""
-        return sum(self._widths) + size.bit_length() <= 64
+    @property
+    def room(self) -> int:
+        """How many more rows fit into the one word in which a fragment counts its entries."""
+        return 64 // self._width - len(self)
 
     @property
     def counters(self) -> NDArray[np.uint64]:
         """For each vertex, the lowest bit of that count for each of its regions."""
-        assert self.has_room(0)
-        bits = np.array([1 << sum(self._widths[:row]) for row in range(len(self))], np.uint64)
+        assert self.room >= 0
+        bits = np.array([1 << self._width * row for row in range(len(self))], np.uint64)
         return bits @ self.inside.astype(np.uint64)
 
     @property
-    def _widths(self) -> list[int]:
-        """A fragment enters a region at most once for each of its vertices."""
-        return [size.bit_length() for size in self.inside.sum(axis=1).tolist()]
+    def _width(self) -> int:
+        return int(self.inside.shape[1]).bit_length()

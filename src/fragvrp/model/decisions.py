@@ -110,11 +110,6 @@ def on_edge(origin: int, target: int) -> Candidate:
     return Candidate("edge", (origin, target), branches)
 
 
-def on_link(first: int, second: int) -> Candidate:
-    """Whether a vehicle travels between two vertices, neither a depot, in either direction."""
-    return Candidate("edge", (first, second, 0), on_cutset((first, second), 1).branches)
-
-
 def on_fork(vertex: int) -> Candidate:
     return Candidate("fork", (vertex,), (ForkDecision(vertex, False), ForkDecision(vertex, True)))
 

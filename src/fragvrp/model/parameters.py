@@ -48,7 +48,6 @@ class CutParameters:
     least_violation: float = _within(0.02, 1e-6)
     memory_by_edge: bool = False  # remembering edges, not vertices, suits long routes
     full_memory_for_singles: bool = False  # whether a cut on one request never forgets
-    memory_both_ways: bool = False  # whether an edge's reverse is remembered with it
 
 
 @dataclass(frozen=True)
@@ -191,7 +190,6 @@ class BranchingParameters:
     overlap: float = 0.9  # candidates that rule out this share of the same flow count as one
     regions: int = 20  # offered for a cutset
     centres: int = _within(150, 1)  # vertices around which such regions are drawn
-    undirected: bool = False  # whether to branch on an edge and its reverse together
     prefer: str = ""  # a kind of candidate that is taken whenever it is open, with no comparison
 
 
@@ -290,7 +288,6 @@ class EngineParameters:
 # What the protocol `paper` changes for every problem.
 PAPER_PROTOCOL = {
     "ng.max_size": 0,
-    "cuts.memory_both_ways": False,
     "labelling.screen_buckets": 0,
     "labelling.rough_buckets": 0,
     "onboard.max_listed_arcs": math.inf,

@@ -83,23 +83,6 @@ def load_shares(instance: VRPTW) -> Floats:
     return np.minimum(1, instance.load / (instance.capacity or math.inf)) / _MARGIN
 
 
-def tuning(instance: VRPTW) -> dict[str, float]:
-    """If a route costs the same in reverse, a cut or branch on one direction alone is in vain."""
-    cost = instance.roads()[1]
-    reversible = (
-        is_timeless(instance)
-        and np.array_equal(cost[1:-1, 1:-1], cost[1:-1, 1:-1].T)
-        and np.array_equal(cost[0, 1:-1], cost[1:-1, -1])
-    )
-    return {
-        "labelling.screen_buckets": 64,
-        "labelling.rough_buckets": 32,
-        "cuts.memory_by_edge": True,
-        "cuts.memory_both_ways": reversible,
-        "hybrid.branching.undirected": reversible,
-    }
-
-
 RULES = Rules(
     state_graph=state_graph,
     search=search,
@@ -115,7 +98,11 @@ RULES = Rules(
         max_increase_second=6000,
         time_step=5.0,
     ),
-    tuning=tuning,
+    tuning=lambda instance: {
+        "labelling.screen_buckets": 64,
+        "labelling.rough_buckets": 32,
+        "cuts.memory_by_edge": True,
+    },
     paper_tuning={"ng.first_size": 0},
     load_shares=load_shares,
 )
