@@ -86,7 +86,7 @@ TUNINGS = {
         "onboard.first_ng_size": 1,
         "onboard.first_labels": 5,
     },
-    "little patience": {"onboard.patience": 3000},
+    "little patience": {"onboard.patience": 3000, "onboard.cost_share": 1},
 }
 # How often `draw` takes a tuning, if not half of the time.
 CHANCES = {

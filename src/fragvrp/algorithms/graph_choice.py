@@ -71,7 +71,8 @@ class GraphChoice:
 
     def charge(self, work: int) -> None:
         """Take note of pricing work with the set on board in the labels."""
-        self._patience -= work
+        settled = self._context.bounds.has_solution
+        self._patience -= work * (self._parameters.cost_share if settled else 1)
         if self._patience < 0:
             self._patience = math.inf
             self._listed = self._list(self._parameters.max_fallback_arcs)

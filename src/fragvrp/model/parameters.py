@@ -97,9 +97,10 @@ class LabellingParameters:
 class OnboardParameters:
     """The pricer that keeps the set on board in its labels."""
 
-    max_listed_arcs: float = 60_000  # a smaller state graph is listed, and needs no such pricer
-    patience: float = 3e8  # after so much of this pricer's work, the graph is listed after all,
-    max_fallback_arcs: float = 2e6  # if it is no larger than this
+    max_listed_arcs: float = 3e5  # a smaller state graph is listed, and needs no such pricer
+    patience: float = 1e8  # after so much of this pricer's work, the graph is listed after all,
+    max_fallback_arcs: float = 8e6  # if it is no larger than this
+    cost_share: float = 0.05  # of the work counts, once the fleet is settled: then it does well
     first_ng_size: int = 8
     first_beam: int = _within(16, 1)  # labels of one vertex, in heuristic pricing
     beam_work: float = 2e7  # a beam that finds nothing is widened while it takes less
