@@ -1,14 +1,13 @@
 import itertools
 import math
-import runpy
 import threading
 from importlib import import_module
-from pathlib import Path
 
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from trials import generated
 
 import fragvrp
 from fragvrp import PDPTW, TDDRP, VRPTW, Route, RuleViolation
@@ -66,12 +65,6 @@ def odd_instance(problem, requests, seed):
     if problem == "pdptw":
         return PDPTW(load=np.append(load, -load[1:]), **shared)
     return VRPTW(load=load, depots=1, **shared)
-
-
-def generated(problem, name, folder):
-    script = Path(__file__).parents[1] / "generators" / f"{problem}.py"
-    runpy.run_path(str(script))["write"](name, folder / name)
-    return fragvrp.read(folder / name)
 
 
 @pytest.mark.parametrize("problem", PROBLEMS)
@@ -147,7 +140,7 @@ def test_a_start_that_repeats_or_invents_a_request_is_refused():
 
 
 def test_the_flag_ends_an_endless_search_with_a_valid_solution(tmp_path):
-    instance = generated("pdptw", "gen-DD30-1", tmp_path)
+    instance = fragvrp.read(generated("pdptw", "gen-DD30-1", tmp_path))
     start, budget = search(instance, 0), Budget()
     threading.Timer(0.1, budget.stop, ["interrupted"]).start()
     routes = search(instance, 10**15, budget, start=start)
@@ -167,7 +160,7 @@ def test_the_result_does_not_depend_on_the_unit_of_cost():
     [("20-centre-random-1-q100", 2, 8.08252), ("45-centre-random-2", 13, 41.494)],
 )
 def test_a_tddrp_gets_the_least_fleet_and_nearly_the_least_cost(name, vehicles, optimum, tmp_path):
-    instance = generated("tddrp", name, tmp_path)
+    instance = fragvrp.read(generated("tddrp", name, tmp_path))
     found = value(instance, search(instance, 100_000))
     assert found == (vehicles, pytest.approx(optimum, rel=0.02))
 

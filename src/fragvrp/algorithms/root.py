@@ -56,8 +56,7 @@ class RootSolver:
             bounds.raise_fleet(rules.least_vehicles(instance) if cheap else 1)
             if not bounds.finished:
                 bounds.raise_floor(rules.least_cost(instance, bounds.fleet.least))
-                self.heuristic.search(0)
-                self.heuristic.search(1)
+                self.heuristic.search_first()
 
     def bound_fleet(self, whole: Pricer) -> Bound | None:
         """Step 1. It is skipped where no number of vehicles is in doubt."""

@@ -73,6 +73,11 @@ class HeuristicScheduler:
         """Whether the cutoff lies more than this share above a bound."""
         return self._bounds.cutoff > (1 + share) * value
 
+    def search_first(self) -> None:
+        """A greedy solution at once, and then a short search from it."""
+        self.search(0)
+        self.search(1)
+
     def search_afresh(self) -> None:
         self.search(self.parameters.fresh_effort, afresh=True)
 

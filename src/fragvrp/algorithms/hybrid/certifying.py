@@ -63,8 +63,7 @@ class CertifyingRoot(RootSolver):
         self.log.cause = PROBLEMS[instance.problem].presolve(instance)
         bounds.raise_fleet(least_vehicles(instance))
         if not bounds.finished and not self.log.cause:
-            self.heuristic.search(0)
-            self.heuristic.search(1)
+            self.heuristic.search_first()
 
     def log_for(self, graph: StateGraph | PairedGraph) -> ProofLog:
         """Begin the proof: from nothing, if the search starts again in other units. The graph's
