@@ -4,7 +4,7 @@ from artifact.records import Evidence
 from artifact.study import load_study
 from fragvrp.result import Result
 
-PROBLEM_OF = {"tddrp": "tddrp", "solomon": "vrptw"}
+PROBLEM_OF = {"tddrp": "tddrp", "solomon": "vrptw", "homberger-200": "vrptw", "cvrplib": "vrptw"}
 
 
 def record(run, *, seconds=1.0, solved=True, cost=100.0, vehicles=3, bound=None, **statistics):
@@ -26,7 +26,12 @@ def record(run, *, seconds=1.0, solved=True, cost=100.0, vehicles=3, bound=None,
         seconds=seconds,
         statistics=statistics,
         settings=dict(run.settings),
-        provenance={"processor": "Test CPU", "solver": solver, "threads": 2},
+        provenance={
+            "processor": "Test CPU",
+            "solver": solver,
+            "threads": 2,
+            **dict(run.case.options),
+        },
     )
 
 

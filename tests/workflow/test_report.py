@@ -127,6 +127,7 @@ def test_every_table_fits_the_page_of_an_article(tmp_path):
     folders = [ROOT / REPRODUCED / name for name in ("overnight", "vrptw")]
     studies = [Archive(folder).evidence(load_saved_study(folder)) for folder in folders]
     studies.append(evidence("paper", lambda run: as_printed(run) | {"solved": run.label != "DFC"}))
+    studies.append(evidence("pdptw", lambda run: {"solved": False, "cost": 4321.98765}))
     studies.append(evidence("benchmark", lambda run: {}))
     tables = [build(o, e) for e in studies for o in outputs_of(e.study) if not o.is_figure]
     runs = build(OUTPUTS["runs"], studies[-1])

@@ -125,6 +125,14 @@ def test_another_time_limit_repeats_no_stage_before_the_network(built):
     assert built.rules_to_run("time_limit=77") & SOLVING == {"solve_network"}
 
 
+def test_a_longer_time_limit_repeats_no_proof_of_hybrid_unless_the_solver_changed(tmp_path):
+    project = Project(tmp_path, ["toy.txt"], hybrid={})
+    project.run("records", config=["variant=hybrid", "time_limit=50"])
+    assert "solve_network" not in project.rules_to_run("variant=hybrid", "time_limit=99")
+    (tmp_path / "src" / "fragvrp" / "new.py").touch()
+    assert "solve_network" in project.rules_to_run("variant=hybrid", "time_limit=99")
+
+
 @pytest.mark.parametrize(
     ("file", "solves"),
     [

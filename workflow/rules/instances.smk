@@ -18,7 +18,7 @@ rule generate_instance:
 
 rule fetch_instances:
     output:
-        "results/instances/{source,ropke|li-lim|sartori-buriol|solomon|homberger-200|cvrplib}/{file,[^/]+}",
+        "results/instances/{source,ropke|li-lim|li-lim-200|sartori-buriol|solomon|homberger-200|cvrplib}/{file,[^/]+}",
     log:
         "results/instances/logs/{source}/{file}.log",
     params:

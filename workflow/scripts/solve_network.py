@@ -15,6 +15,7 @@ def solve_network(
     settings: Settings,
     *files: Path,
     progress: stages.Progress,
+    stamp: str | None = None,
     **keywords: Any,
 ) -> None:
     *previous, record = files
@@ -24,6 +25,8 @@ def solve_network(
     result = solve(read(path, **keywords), settings, progress=progress)
     if result.reason == "interrupted":  # write nothing, so that the job runs again
         raise KeyboardInterrupt
+    if stamp:
+        result.provenance["job"] = stamp
     result.write(record)
 
 

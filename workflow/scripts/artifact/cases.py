@@ -101,7 +101,7 @@ def names_in_set(source: str, pattern: str, study: Path) -> list[str]:
             names.append(name)
             continue
         lines = listing.read_text().splitlines() if listing.is_file() else []
-        stems = (Path(line.split()[0]).stem for line in lines)
+        stems = dict.fromkeys(Path(line.split()[0]).stem for line in lines)  # a .sol repeats one
         if not (found := [stem for stem in stems if fnmatchcase(stem, name)]):
             raise StudyError(
                 f"{study}: {name!r} is no instance of {source}. "

@@ -8,8 +8,9 @@ from artifact.cases import FILE
 from artifact.study import Study
 
 PAPER = ("table3", "figures", "table4", "table5", "flags")
+BEST_KNOWN = "best_known"  # hybrid on public sets, however the literature poses their problems
 # The experiments that have tables of their own, and the labels that those tables show.
-EXPERIMENTS = (*PAPER, "vrptw", "benchmark")
+EXPERIMENTS = (*PAPER, "vrptw", BEST_KNOWN, "benchmark")
 LABELS = re.compile(r"[BD](FC?)?|hybrid|DFC-threads|(DFC|root)-[012]|network|enumeration|CP-SAT")
 TABLE_FORMATS = ("csv", "md", "tex")
 FIGURE_FORMATS = ("pdf", "png", "csv")  # the CSV holds the numbers that are drawn
@@ -55,6 +56,8 @@ OUTPUTS = {
         StudyOutput("flags", ("table5", "flags"), about_paper=True),
         StudyOutput("vrptw_summary", ("vrptw",)),
         StudyOutput("vrptw", ("vrptw",)),
+        StudyOutput("best_known_summary", (BEST_KNOWN,)),
+        StudyOutput("best_known", (BEST_KNOWN,)),
         StudyOutput("solutions", ("table3", "figures", "table4", "table5", "vrptw")),
         StudyOutput("benchmark", ("benchmark",)),
     )
@@ -64,7 +67,9 @@ OUTPUTS = {
 def is_users_own(study: Study) -> bool:
     """Does it have a run that the tables made for our studies were not meant to show?"""
     return any(
-        run.experiment not in EXPERIMENTS
+        run.label != "hybrid"
+        if run.experiment == BEST_KNOWN
+        else run.experiment not in EXPERIMENTS
         or not LABELS.fullmatch(run.label)
         or run.case.source == FILE
         or run.case.options

@@ -6,7 +6,7 @@ import hashlib
 import json
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fnmatch import fnmatchcase
 from functools import cache, cached_property
 from pathlib import Path
@@ -21,6 +21,7 @@ from artifact.instances import sha256
 from artifact.machine import MOST_THREADS, SNAKEMAKE_MB, usable_memory
 from artifact.outputs import EXPERIMENTS, OUTPUTS
 from artifact.paths import REPRODUCED, RESULTS, ROOT
+from artifact.records import RunOutcome
 from artifact.study import PlannedRun, Study
 from fragvrp.runtime.machine import cores_present
 from fragvrp.settings import Settings
@@ -107,8 +108,15 @@ class Job:
     @property
     def as_json(self) -> str:
         """What the job's script is told."""
-        job = {"instance": str(self.case.file), "read": self.case.keywords}
+        job: dict[str, Any] = {"instance": str(self.case.file), "read": self.case.keywords}
+        if self.settings.get("variant", "hybrid") == "hybrid":
+            job["stamp"] = self.stamp
         return json.dumps({**job, "settings": self.settings}, sort_keys=True)
+
+    @property
+    def stamp(self) -> str:
+        """A record of `hybrid` carries this, by which a later plan knows the job that made it."""
+        return hashlib.sha256(self.identity.encode()).hexdigest()[:16]
 
     @property
     def identity(self) -> str:
@@ -177,10 +185,25 @@ class JobPlan:
                 previous = file
             source = run.optimum_run
             optimum = self.records.get(source, self.folder / source.record) if source else None
-            jobs[self.folder / run.record] = self._job(
-                run.case, settings, previous, settings, optimum
-            )
+            job = self._job(run.case, settings, previous, settings, optimum)
+            jobs[self.folder / run.record] = self._as_proven(run, job) or job
         return jobs
+
+    def _as_proven(self, run: PlannedRun, job: Job) -> Job | None:
+        """The job with the key under which it has finished already, if only its time limit has
+        grown since. Snakemake then sees no change, and does not repeat the proof.
+        """
+        if run.variant != "hybrid":
+            return None
+        try:
+            made = RunOutcome(run, Archive(self.folder).record(run))
+        except StudyError:  # a damaged record is made again, or named when it is checked
+            return None
+        shorter = made.time_limit < RunOutcome(run, None).time_limit
+        if made.result is None or not (made.finished and shorter):
+            return None
+        earlier = replace(job, key={**job.key, "time_limit": made.result.settings["time_limit"]})
+        return earlier if earlier.stamp == made.provenance("job") else None
 
     def _job(
         self,

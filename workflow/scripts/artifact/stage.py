@@ -23,6 +23,7 @@ def run_stage(stage: Callable[..., object]) -> None:
         settings = arguments.job["settings"]
         # A baseline's name is no setting of ours.
         named = {"name": settings.pop("variant")} if stage.__name__ == "solve_baseline" else {}
+        named |= {key: arguments.job[key] for key in ("stamp",) if key in arguments.job}
         files = [path for path in (arguments.previous, arguments.optimum, arguments.output) if path]
         stage(
             Path(arguments.job["instance"]),

@@ -21,6 +21,7 @@ PUBLISHED = {
     "cut_rounds": ("tddrp", published.table5, "cut_rounds", int),
     "known_vehicles": ("ropke", published.upper_bounds, "vehicles", int),
     "known_cost": ("ropke", published.upper_bounds, "cost", float),
+    "max_vehicles": ("cvrplib", published.best_known, "max_vehicles", int),
 }
 
 
@@ -190,7 +191,7 @@ def _cases(batch: Mapping[str, Any], path: Path) -> list[Case]:
 def _with_published(settings: dict[str, Any], case: Case, path: Path) -> dict[str, Any]:
     for name, (source, table, column, number) in PUBLISHED.items():
         if settings.get(name) == "published":
-            if case.source not in (source, FILE) or case.name not in table():
+            if case.source not in (source, FILE) or not table().get(case.name, {}).get(column):
                 raise StudyError(f"{path}: {case.name} has no published {name}. Give a number.")
             settings[name] = number(table()[case.name][column])
     return settings
