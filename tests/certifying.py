@@ -3,14 +3,22 @@
 import gzip
 import json
 
-from trials import PRECISION, solve
+import pytest
+from trials import PRECISION, PROBLEMS, solve
 
 from fragvrp.certify import certify
+
+# Each problem, and the PDPTW again with the pricer that keeps the set on board in its labels.
+each_case = pytest.mark.parametrize(
+    ("problem", "tunings"),
+    [*((problem, []) for problem in PROBLEMS), ("pdptw", ["sets in labels"])],
+    ids=[*PROBLEMS, "sets in labels"],
+)
 
 
 def solve_with_certificate(instance, path, **options):
     """As `trials.solve`, less the tunings that a certifying run refuses or that leave it a MIP."""
-    unfit = ("capacity cuts", "sets in labels", "no pairs")
+    unfit = ("capacity cuts", "no pairs")
     tunings = [name for name in options.pop("tunings", ()) if name not in unfit]
     return solve(instance, certificate=path, tunings=tunings, **options)
 

@@ -6,7 +6,6 @@ from fragvrp.certify.graph import RouteGraph
 
 def search(
     graph: RouteGraph,
-    arcs: NDArray[np.int64],
     alive: NDArray[np.bool_],
     prices: NDArray[np.int64],
     entered: NDArray[np.bool_],
@@ -16,12 +15,10 @@ def search(
     flag: NDArray[np.int32],
 ) -> tuple[bytes, bytes, bytes]: ...
 def loadings(
-    capacity: int,
-    load: list[int],
-    earliest: list[int],
-    latest: list[int],
-    duration: list[list[int]],
-    shortest: list[list[int]],
+    graph: RouteGraph,
+    prices: NDArray[np.int64],
+    duals: DualStep,
+    limit: int | None,
+    rigid: list[bool],
     flag: NDArray[np.int32],
-    /,
 ) -> bytes: ...

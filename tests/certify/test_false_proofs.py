@@ -7,13 +7,15 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from brute_force import optimum
-from certifying import load, overclaim, save, solve_with_certificate
+from certifying import each_case, load, overclaim, save, solve_with_certificate
 from random_instances import fractional_instance, random_instance
-from trials import PROBLEMS, draw, false_claim
+from trials import draw, false_claim
 
 import fragvrp
 from fragvrp.certify import ProofFailure, certify
+from fragvrp.model.decisions import EdgeDecision
 from fragvrp.pricing.graph_pricer import GraphPricer
+from fragvrp.pricing.onboard_pricer import OnboardPricer
 
 
 def verdict_or_none(instance, path):
@@ -29,7 +31,7 @@ def altered(document, rng):
     node = rng.choice(proof["nodes"])
     step = rng.choice(node["steps"] or [{"requests": [0], "fleet": 0, "weight": 1}])
     shift = int(rng.gauss(0, 0.2) * max(map(abs, step["requests"])))
-    match rng.randrange(10):
+    match rng.randrange(11):
         case 0:
             step["requests"][rng.randrange(len(step["requests"]))] += shift
         case 1:
@@ -52,19 +54,21 @@ def altered(document, rng):
             step["list"] = not step.get("list")
         case 8:
             step["neighbourhoods"], step["counts_load"] = [], False
+        case 9:
+            proof["sets_in_labels"] = not proof.get("sets_in_labels")
         case _:
             proof["scale"] += rng.choice([-1, 1])
     return document
 
 
-@pytest.mark.parametrize("problem", PROBLEMS)
-def test_no_alteration_makes_a_false_claim_pass(problem, tmp_path):
+@each_case
+def test_no_alteration_makes_a_false_claim_pass(problem, tunings, tmp_path):
     path, rng, tried = tmp_path / "proof.gz", random.Random(problem), 0
     for seed in range(12):
         instance, options = draw(problem, "hybrid", seed)
         if (best := optimum(instance)) is None or not best[1]:
             continue
-        options |= {"cutoff": None, "gap": None}
+        options |= {"cutoff": None, "gap": None, "tunings": options["tunings"] + tunings}
         solve_with_certificate(instance, path, **options)
         true = load(path)
         for attempt in range(14):
@@ -91,8 +95,8 @@ def any_branching(kind, instance, rng):
     }[kind]
 
 
-@pytest.mark.parametrize("problem", PROBLEMS)
-def test_a_route_that_serves_everybody_survives_any_branching(problem, tmp_path):
+@each_case
+def test_a_route_that_serves_everybody_survives_any_branching(problem, tunings, tmp_path):
     """With one vehicle and no duals but the fleet's, a leaf is closed exactly if it has no route
     below the claim. So this compares the checker's rules and branchings with brute force.
     """
@@ -109,6 +113,7 @@ def test_a_route_that_serves_everybody_survives_any_branching(problem, tmp_path)
         first, second = ({"branch": any_branching(kind, instance, rng)} for kind in kinds)
         leaf = {"steps": [step | {"list": rng.random() < 0.5}]}
         proof = {"vehicles": 1, "scale": 34, "nodes": [first, second, leaf, leaf, leaf]}
+        proof["sets_in_labels"] = bool(tunings)
         document = {"format": "fragvrp certificate", "version": 1, "vehicles": 1}
         document |= {"requests": 3, "vertices": len(instance.ids), "infeasible": False}
         for share, holds in ((1 - 1e-6, True), (1 + 1e-6, False)):
@@ -133,37 +138,39 @@ def test_a_true_certificate_fails_for_a_looser_instance_with_a_better_optimum(pr
     assert better > 3
 
 
-def missing_routes(monkeypatch):
+def missing_routes(monkeypatch, pricer):
     """Pricing never sees the routes that leave the depot for the first two requests."""
-    price = GraphPricer.price
+    price = pricer.price
 
     def faulty(self, *arguments):
-        arcs = self.graph.arcs
-        graph = self.graph.keep((arcs.origin != 0) | (arcs.target > 2))
-        return price(GraphPricer(graph, self._parameters, self._labeller), *arguments)
+        for request in (1, 2):
+            self = self.restricted(EdgeDecision(0, request, False))
+        return price(self, *arguments)
 
-    monkeypatch.setattr(GraphPricer, "price", faulty)
+    monkeypatch.setattr(pricer, "price", faulty)
 
 
-def fixing_too_much(monkeypatch):
+def fixing_too_much(monkeypatch, pricer):
     """Fixing takes the gap for a thousandth of what it is."""
-    bounds = GraphPricer.cheap_completion_bounds
+    bounds = pricer.cheap_completion_bounds
 
     def faulty(self, fixing):
         cutoff = fixing.bound.value + (fixing.cutoff - fixing.bound.value) / 1000
         return bounds(self, replace(fixing, cutoff=cutoff))
 
-    monkeypatch.setattr(GraphPricer, "cheap_completion_bounds", faulty)
+    monkeypatch.setattr(pricer, "cheap_completion_bounds", faulty)
 
 
 @pytest.mark.parametrize("plant", [missing_routes, fixing_too_much])
-@pytest.mark.parametrize("problem", PROBLEMS)
-def test_the_false_proofs_of_a_faulty_solver_are_caught(problem, plant, monkeypatch, tmp_path):
+@each_case
+def test_the_false_proofs_of_a_faulty_solver_are_caught(
+    problem, tunings, plant, monkeypatch, tmp_path
+):
     path, caught = tmp_path / "proof.gz", 0
-    plant(monkeypatch)
+    plant(monkeypatch, OnboardPricer if tunings else GraphPricer)
     for seed in range(40):
         instance = fractional_instance(problem, seed, 5).changed(objective="cost")
-        result = solve_with_certificate(instance, path, cut_rounds=0)
+        result = solve_with_certificate(instance, path, cut_rounds=0, tunings=tunings)
         best, verdict = optimum(instance), verdict_or_none(instance, path)
         assert verdict is None or overclaim(verdict, best) is None
         if false_claim(instance, result, best) and verdict is None and (caught := caught + 1) == 2:

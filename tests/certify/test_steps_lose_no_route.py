@@ -14,6 +14,7 @@ from brute_force import all_routes
 from random_instances import random_instance, with_fleet_options
 from trials import PROBLEMS
 
+from fragvrp.certify import onboard
 from fragvrp.certify.certificate import Branching, Cut, DualStep
 from fragvrp.certify.rules import route_graph
 from fragvrp.certify.scope import Fixed, Region, Scope
@@ -79,6 +80,24 @@ def summary(route, cost, requests, region):
 
 @pytest.mark.parametrize("problem", PROBLEMS)
 def test_fixing_branching_and_listing_lose_no_route(problem):
+    assert_no_route_is_lost(problem, sets_in_labels=False)
+
+
+def test_dominance_by_subsets_loses_no_route():
+    assert_no_route_is_lost("pdptw", sets_in_labels=True)
+
+
+def test_it_loses_none_whatever_the_skipping_costs_and_the_rigid_requests(monkeypatch):
+    rng = np.random.default_rng(0)
+
+    def arbitrary(graph, prices, budget):
+        return rng.integers(-DEAREST, DEAREST, graph.requests), rng.random(graph.requests) < 0.2
+
+    monkeypatch.setattr(onboard, "_skipping_costs", arbitrary)
+    assert_no_route_is_lost("pdptw", sets_in_labels=True)
+
+
+def assert_no_route_is_lost(problem, *, sets_in_labels):
     checked = 0
     for seed in range(60):
         rng = random.Random(seed)
@@ -87,10 +106,13 @@ def test_fixing_branching_and_listing_lose_no_route(problem):
         if not 0 < len(routes := all_routes(instance)) < 1000:
             continue
         size, scale = len(instance.ids), 30 - math.frexp(max(c for _, c in routes) or 1)[1]
-        graph = trimmed(route_graph(instance, scale, Budget()), Budget())
+        graph = route_graph(instance, scale, Budget(), sets_in_labels=sets_in_labels)
         region = Region(tuple(rng.sample(range(size), rng.randint(1, 3))), rng.choice([1, -1]), 1)
         wanted = [summary(route, math.ldexp(cost, scale), n, region) for route, cost in routes]
-        scopes = [Scope(1, n, graph, (region,))]
+        scopes = [Scope(1, n, trimmed(graph, Budget()), (region,))]
+        if sets_in_labels:  # the first step lists the states, so branch before it
+            branching = random_branching(rng, instance, graph.clock.most / 2)
+            scopes = [scopes[0].branch(branching, second=second) for second in (False, True)]
         for lists in [False] * rng.randrange(3) + [True]:
             step = random_step(rng, n, size, lists=lists)
             costs = sorted(reduced_cost(step, region, route) for route in wanted)

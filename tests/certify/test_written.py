@@ -4,7 +4,7 @@ from collections import Counter
 
 import pytest
 from brute_force import optimum
-from certifying import fault_of, load, overclaim, shortfall, solve_with_certificate
+from certifying import each_case, fault_of, load, overclaim, shortfall, solve_with_certificate
 from random_instances import fractional_instance
 from trials import PROBLEMS, TOP, assert_proves, draw, solve
 
@@ -20,11 +20,12 @@ def parts_of(path):
     return kinds | {name for node in nodes for step in node["steps"] for name in step}
 
 
-@pytest.mark.parametrize("problem", PROBLEMS)
-def test_every_certificate_holds_and_bears_out_its_run(problem, tmp_path):
+@each_case
+def test_every_certificate_holds_and_bears_out_its_run(problem, tunings, tmp_path):
     path, seen = tmp_path / "proof.gz", Counter()
     for seed in range(30):
         instance, options = draw(problem, "hybrid", seed)
+        options["tunings"] += tunings
         result = solve_with_certificate(instance, path, **options)
         assert_proves(instance, result, best := optimum(instance))
         assert fault_of(instance, path, result, best) is None, instance.name
@@ -57,8 +58,22 @@ def test_each_kind_of_step_is_certified(problem, part, options, tmp_path):
     raise AssertionError(f"no certificate had {part}")
 
 
-@pytest.mark.parametrize("problem", PROBLEMS)
-def test_a_run_that_is_stopped_certifies_the_bound_that_it_reached(problem, tmp_path):
+@pytest.mark.parametrize("kind", ["edge", "region", "time"])
+def test_a_branching_is_certified_while_the_sets_are_still_in_the_labels(kind, tmp_path):
+    path, tunings = tmp_path / "proof.gz", ["sets in labels", "late listing"]
+    options = {"ask": kind.replace("region", "cutset"), "branching": True, "tunings": tunings}
+    for seed in range(60):
+        instance = fractional_instance("pdptw", seed, 6, hurried=kind == "time")
+        result = solve_with_certificate(instance, path, **options)
+        assert fault_of(instance, path, result, optimum(instance)) is None, instance.name
+        proof = load(path)["proofs"][-1]
+        if kind in parts_of(path) and proof["sets_in_labels"] and not proof["nodes"][0]["steps"]:
+            return
+    raise AssertionError(f"no certificate branched on {kind} before it listed the states")
+
+
+@each_case
+def test_a_run_that_is_stopped_certifies_the_bound_that_it_reached(problem, tunings, tmp_path):
     instance, path = fractional_instance(problem, 1, 6), tmp_path / "proof.gz"
     best, bounds = optimum(instance), set()
     for last in (1, 3, 8, 15, 25, 40, 60, 90):
@@ -68,7 +83,8 @@ def test_a_run_that_is_stopped_certifies_the_bound_that_it_reached(problem, tmp_
             if event.name == "priced" and next(events, None) is None:
                 raise Stopped("time limit")
 
-        result = solve_with_certificate(instance, path, branching=True, on_event=stop)
+        options = {"branching": True, "tunings": tunings, "on_event": stop}
+        result = solve_with_certificate(instance, path, **options)
         assert fault_of(instance, path, result, best) is None
         bounds.add(certify(instance, path).cost if result.reason else None)
     assert len(bounds - {0, None}) > 0
@@ -121,7 +137,11 @@ def test_a_run_that_could_not_be_certified_is_refused(settings, message, tmp_pat
 
 @pytest.mark.parametrize(
     ("name", "vehicles", "cost"),
-    [("ropke/AA30.txt", 3, 1119.10807), ("tddrp/20-centre-cluster-1", None, None)],
+    [
+        ("ropke/AA30.txt", 3, 1119.10807),
+        ("tddrp/20-centre-cluster-1", None, None),
+        ("li-lim/lc201.txt", 3, 591.55656),
+    ],
 )
 def test_a_published_instance_is_certified(data, name, vehicles, cost, tmp_path):
     instance = fragvrp.read(data / name)

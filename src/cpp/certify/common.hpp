@@ -11,12 +11,14 @@ namespace certify {
 using Int = int64_t;
 
 // Times and loads lie within 2^60 of zero (see units.py), so that a sum of three cannot overflow.
-// Costs have no such limit, and are added only by this function.
+// Costs have no such limit, and are added and subtracted only by these functions.
 inline Int add(Int a, Int b) {
   Int sum;
   if (__builtin_add_overflow(a, b, &sum)) throw std::overflow_error("a sum passes 64 bits");
   return sum;
 }
+
+inline Int subtract(Int a, Int b) { return add(add(a, 1), -1 - b); }  // -b itself may overflow
 
 constexpr Int kNone = -(Int{1} << 61);  // a clock that is not running, and so constrains nothing
 constexpr Int kNever = Int{1} << 61;

@@ -33,15 +33,16 @@ struct Network {
   int requests, vertices, states;
   Int opens, closes, capacity;
   std::span<Arc> arcs;
-  std::span<bool> alive;
   const Int* prices;       // by arc: its reduced cost, but for the cuts
   const int32_t* visited;  // by arc: `width` vertices, or zeros. Those up to `requests` are served.
-  const bool* entered;     // by arc: whether it enters each of the `regions`
-  size_t width, regions;
+  size_t width;
   std::vector<Cut> cuts;
   std::vector<std::vector<int>> neighbourhoods;  // by vertex: the requests remembered there
   bool counts_load;
   StopFlag stop;
+  std::span<bool> alive{};        // this and the rest are only for search.hpp
+  const bool* entered = nullptr;  // by arc: whether it enters each of the `regions`
+  size_t regions = 0;
 
   std::span<const int32_t> visits(int arc) const { return {visited + arc * width, width}; }
   bool is_request(int vertex) const { return 0 < vertex && vertex <= requests; }
@@ -101,6 +102,10 @@ class Labeller {
       }
       ++index;
     }
+  }
+
+  L first(Direction direction) const {
+    return {0, {direction == kForward ? net_.opens : -net_.closes, kNone}, 0, {}};
   }
 
   // Takes a label over an arc. Returns false if no route goes on that way.

@@ -1,83 +1,235 @@
 // The PDPTW's states: each vertex, with each set of requests that can be on board on leaving it.
+// They are found by labelling a graph of vertices, with the set on board in the label.
+//
+// A label here stands for a part of a route as in labels.hpp, with two differences.
+//
+// - It may carry a subset of what the part does, if it lacks no `rigid` request. To follow the
+//   route, it then *passes through* each delivery that it does not owe, at that edge's full time
+//   and price. No delivery is ever left out, so this holds without any triangle inequality, and
+//   whichever requests are rigid. (Where the inequality holds, a label that passes through soon
+//   meets a rival that went direct.)
+// - A forward label may remember any request that the rest of the route does not pick up.
 #pragma once
 
-#include <map>
-#include <queue>
+#include <deque>
+#include <functional>
+#include <utility>
 
-#include "common.hpp"
+#include "agenda.hpp"
+#include "labels.hpp"
 
 namespace certify {
 
-struct Loadings {
-  using Matrix = std::vector<std::vector<Int>>;
-  using Onboard = std::vector<int>;  // pickups, in ascending order; p is delivered at p + requests
-
-  int requests;
+// As in graph.py, where the fields are described.
+struct Pairing {
   Int capacity;
   std::vector<Int> load, earliest, latest;
-  Matrix duration, shortest;  // each includes the service at the first vertex
+  std::vector<std::vector<Int>> shortest;
+};
 
-  // Four numbers for each arc: its tail, head, origin and target. State 0 is the start depot, and
-  // the end depot has the state -1. States are taken in order of their earliest time.
-  std::vector<Int> arcs(StopFlag stop) const {
-    using State = std::pair<int, Onboard>;
-    std::map<State, Int> numbers{{{0, {}}, 0}};
-    std::vector<const State*> states{&numbers.begin()->first};
-    std::vector<Int> times{earliest[0]}, found;
-    std::priority_queue<std::pair<Int, Int>> queue;
-    for (queue.emplace(-times[0], 0); !queue.empty();) {
-      stop.poll();
-      const Int time = -queue.top().first, tail = queue.top().second;
-      queue.pop();
-      if (time > times[tail]) continue;
-      const int here = states[tail]->first;
-      const Onboard& onboard = states[tail]->second;
-      Int room = capacity;
-      for (int pickup : onboard) room -= load[pickup];
-      for (int pickup = 1; pickup <= requests; ++pickup) {
-        const bool delivers = std::ranges::binary_search(onboard, pickup);
-        const int there = delivers ? pickup + requests : pickup;
-        if (!delivers && (load[pickup] > room || here == pickup + requests)) continue;
-        const Int start = reach(time, duration[here][there], there);
-        if (start == kNever) continue;
-        Onboard next = onboard;
-        if (delivers)
-          std::erase(next, pickup);
-        else
-          next.insert(std::ranges::lower_bound(next, pickup), pickup);
-        if (!deliverable(there, start, next)) continue;
-        const auto [entry, is_new] = numbers.try_emplace({there, next}, states.size());
-        const Int head = entry->second;
-        if (is_new) states.push_back(&entry->first), times.push_back(kNever);
-        if (start < times[head]) queue.emplace(-(times[head] = start), head);
-        found.insert(found.end(), {tail, head, here, there});
-      }
-      if (here != 0 && onboard.empty()) found.insert(found.end(), {tail, -1, here, end()});
-    }
-    return found;
-  }
+template <int Words>
+class Loadings {
+  using L = Label<Words>;
+  using Onboard = std::vector<int>;  // pickups, in ascending order; p is delivered at p + requests
+  using Rigid = std::vector<bool>;   // by pickup
 
-  int end() const { return 2 * requests + 1; }
+  // The states of vertex v form a trie of their sets, whose root is state v.
+  struct State {
+    Onboard onboard;
+    std::vector<std::pair<int, int>> children;  // a further pickup, and the state with that too
+    std::vector<L> labels;                      // cheapest first
+    std::vector<int> edges;                     // over which a label here has been extended
+    Int cheapest = kNever;                      // no label costs less, here or below
+  };
 
-  // When service can start at a vertex, after a trip of this length.
-  Int reach(Int time, Int trip, int vertex) const {
-    return time + trip > latest[vertex] ? kNever : std::max(time + trip, earliest[vertex]);
-  }
+  struct Sweep {
+    Rigid rigid;
+    std::deque<State> states;
+    std::vector<Int> arcs;  // if it lists them: the tail, head and edge of each
+  };
 
-  // False only if some delivery, or some two in either order, cannot be made even by shortest ways.
-  bool deliverable(int here, Int time, const Onboard& onboard) const {
-    const auto in_order = [&](int one, int other) {
-      return reach(reach(time, shortest[here][one], one), shortest[one][other], other) < kNever;
+ public:
+  Loadings(const Network& edges, const Pairing& pairing)
+      : net_(edges), pairing_(pairing), n_(edges.requests), labeller_(edges) {}
+
+  // The arcs of every route. The state of each depot has the number of its vertex.
+  std::vector<Int> all() { return sweep(kForward, Rigid(n_ + 1, true), true).arcs; }
+
+  // The arcs of the routes within a limit on the reduced cost. Forward labels stand for the first
+  // parts of all routes. Backward labels carry their exact sets, and must join one of those.
+  std::vector<Int> within(Int limit, const Rigid& rigid) {
+    const Sweep ahead = sweep(kForward, rigid, false);
+    const auto completes = [&](const L& label, int vertex, const Onboard& onboard) {
+      return any(ahead, vertex, onboard, subtract(limit, label.cost),
+                 [&](const L& other) { return labeller_.joins(other, label, limit); });
     };
+    return sweep(kBackward, Rigid(n_ + 1, true), true, completes).arcs;
+  }
+
+ private:
+  using Filter = std::function<bool(const L&, int, const Onboard&)>;
+
+  Sweep sweep(Direction direction, Rigid rigid, bool lists, Filter wanted = {}) {
+    for (;;) {
+      Sweep result{rigid, std::deque<State>(net_.vertices), {}};
+      const std::vector<int> path = attempt(result, direction, lists, wanted);
+      if (path.empty()) return result;
+      // It has come to some vertex three times: a pickup, or a delivery that it passed through.
+      labeller_.forbid_cycles(path, direction);
+      std::vector<int> visits(net_.vertices);
+      for (int edge : path) ++visits[net_.arcs[edge].target];
+      for (int pickup = 1; pickup <= n_; ++pickup)
+        if (visits[pickup + n_] > visits[pickup] + 1) rigid[pickup] = true;
+    }
+  }
+
+  // Labels are taken in order of time. If one goes round in circles, it gives up with its path.
+  std::vector<int> attempt(Sweep& sweep, Direction direction, bool lists, const Filter& wanted) {
+    std::vector<std::vector<int>> exits(net_.vertices);
+    for (int edge = 0; edge < int(net_.arcs.size()); ++edge)
+      exits[reached(edge, Direction(1 - direction))].push_back(edge);
+    Agenda<L> agenda;
+    Onboard onboard;
+
+    const auto keep = [&](const typename Agenda<L>::Kept& fresh, int vertex) {
+      agenda.kept.push_back(fresh);
+      State& state = sweep.states[fresh.state];
+      const Int cost = fresh.label.cost;
+      state.labels.insert(std::ranges::upper_bound(state.labels, cost, {}, &L::cost), fresh.label);
+      for (int edge : exits[vertex]) {
+        const int there = reached(edge, direction);
+        L next = fresh.label;
+        if (!extend(next, onboard = state.onboard, edge, direction, sweep.rigid)) continue;
+        // A label that is dropped for a rival must still leave its arc in the list.
+        const bool marks = lists && std::ranges::find(state.edges, edge) == state.edges.end();
+        const bool needed = !dominated(sweep, there, next, onboard, !lists);
+        if (!(marks || needed) || !possible(there, next.clocks.truck, onboard, direction) ||
+            (wanted && !wanted(next, there, onboard)))
+          continue;
+        if (needed) agenda.offer(next, edge);
+        if (!marks) continue;
+        state.edges.push_back(edge);
+        int tail = fresh.state, head = file(sweep, there, onboard, kNever);
+        if (direction == kBackward) std::swap(tail, head);
+        sweep.arcs.insert(sweep.arcs.end(), {tail, head, edge});
+      }
+    };
+
+    const int depot = direction == kForward ? 0 : net_.vertices - 1;
+    keep({labeller_.first(direction), -1, -1, file(sweep, depot, {}, 0), 0}, depot);
+    while (auto next = agenda.take()) {
+      net_.stop.poll();
+      const int vertex = reached(next->arc, direction);
+      onboard = sweep.states[next->state].onboard;
+      extend(next->label, onboard, next->arc, direction, sweep.rigid);
+      if (dominated(sweep, vertex, next->label, onboard, !lists)) continue;
+      if (next->depth > 2 * net_.vertices) return agenda.path(*next);
+      next->state = file(sweep, vertex, onboard, next->label.cost);
+      keep(*next, vertex);
+    }
+    return {};
+  }
+
+  int reached(int edge, Direction direction) const {
+    return direction == kForward ? net_.arcs[edge].target : net_.arcs[edge].origin;
+  }
+
+  // Takes a label and its set over an edge. Backward, a request is taken on at its delivery.
+  bool extend(L& label, Onboard& onboard, int edge, Direction direction, const Rigid& rigid) const {
+    if (const int vertex = net_.arcs[edge].target; vertex <= 2 * n_) {
+      const int pickup = vertex > n_ ? vertex - n_ : vertex;
+      const auto place = std::ranges::lower_bound(onboard, pickup);
+      const bool carried = place != onboard.end() && *place == pickup;
+      if ((vertex == pickup) == (direction == kForward)) {
+        if (carried || label.bits.has(pickup)) return false;
+        onboard.insert(place, pickup);
+      } else if (carried) {
+        onboard.erase(place);
+      } else if (rigid[pickup]) {
+        return false;
+      }
+    }
+    return labeller_.extend(label, edge, direction, kFine);
+  }
+
+  // False only if no route has all these requests on board on leaving this vertex at this time: the
+  // load is too great, or the other ends of one or two are out of reach even by shortest ways.
+  bool possible(int here, Int clock, const Onboard& onboard, Direction direction) const {
+    if (here == 0 || here > 2 * n_) return onboard.empty();
+    if (std::ranges::binary_search(onboard, here > n_ ? here - n_ : here) != (here <= n_))
+      return false;
+    const auto in_order = [&](int one, int other) {
+      return reach(reach(clock, here, one, direction), one, other, direction) < kNever;
+    };
+    const int shift = direction == kForward ? n_ : 0, depot = shift ? 2 * n_ + 1 : 0;
+    Int room = pairing_.capacity;
     for (size_t i = 0; i < onboard.size(); ++i) {
-      const int one = onboard[i] + requests;
-      if (!in_order(one, end())) return false;
+      const int one = onboard[i] + shift;
+      if ((room -= pairing_.load[onboard[i]]) < 0 || !in_order(one, depot)) return false;
       for (size_t j = 0; j < i; ++j)
-        if (const int other = onboard[j] + requests; !in_order(one, other) && !in_order(other, one))
+        if (const int other = onboard[j] + shift; !in_order(one, other) && !in_order(other, one))
           return false;
     }
     return true;
   }
+
+  // The least that a label's clock can show at another vertex.
+  Int reach(Int clock, int from, int to, Direction direction) const {
+    const Int earliest = pairing_.earliest[to], latest = pairing_.latest[to];
+    if (direction == kForward)
+      return (clock += pairing_.shortest[from][to]) > latest ? kNever : std::max(clock, earliest);
+    return (clock += pairing_.shortest[to][from]) > -earliest ? kNever : std::max(clock, -latest);
+  }
+
+  // If it is `ahead`, a rival may also remember what this forward label carries or cannot reach.
+  bool dominated(const Sweep& sweep, int vertex, L label, const Onboard& onboard,
+                 bool ahead) const {
+    return any(sweep, vertex, onboard, label.cost, [&](const L& rival) {
+      if (std::exchange(ahead, false)) {
+        for (int pickup : onboard) label.bits.set(pickup);
+        for (int pickup = 1; pickup <= n_; ++pickup)
+          if (reach(label.clocks.truck, vertex, pickup, kForward) == kNever) label.bits.set(pickup);
+      }
+      return labeller_.dominates(rival, label);
+    });
+  }
+
+  // Whether a label that costs at most `most` is accepted, of those that carry the set of this
+  // state, every rigid request of `rest`, and any others of `rest`.
+  bool any(const Sweep& sweep, int at, std::span<const int> rest, Int most, auto&& accept) const {
+    const State& state = sweep.states[at];
+    if (state.cheapest > most) return false;
+    for (; !rest.empty(); rest = rest.subspan(1)) {
+      for (const auto& [pickup, child] : state.children)
+        if (pickup == rest[0] && any(sweep, child, rest.subspan(1), most, accept)) return true;
+      if (sweep.rigid[rest[0]]) return false;
+    }
+    for (const L& label : state.labels) {
+      if (label.cost > most) break;
+      if (accept(label)) return true;
+    }
+    return false;
+  }
+
+  // The number of a state, which is made if need be, and made ready for a label of this cost.
+  int file(Sweep& sweep, int vertex, const Onboard& onboard, Int cost) const {
+    for (int at = vertex, size = 0;; ++size) {
+      State& state = sweep.states[at];
+      state.cheapest = std::min(state.cheapest, cost);
+      if (size == int(onboard.size())) return at;
+      auto child = std::ranges::find(state.children, onboard[size], &std::pair<int, int>::first);
+      if (child == state.children.end()) {
+        child = state.children.emplace(child, onboard[size], sweep.states.size());
+        sweep.states.emplace_back().onboard.assign(onboard.begin(), onboard.begin() + size + 1);
+      }
+      at = child->second;
+    }
+  }
+
+  const Network& net_;
+  const Pairing& pairing_;
+  const int n_;
+  Labeller<Words> labeller_;
 };
 
 }  // namespace certify

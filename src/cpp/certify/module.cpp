@@ -1,6 +1,7 @@
 // The checker's compiled module. Python has checked the range of every number that it passes.
 #include <nanobind/nanobind.h>
 #include <nanobind/ndarray.h>
+#include <nanobind/stl/optional.h>
 #include <nanobind/stl/pair.h>
 #include <nanobind/stl/vector.h>
 
@@ -25,19 +26,20 @@ T field(nb::handle object, const char* name) {
   return nb::cast<T>(object.attr(name), false);
 }
 
-Routes run(const Network& network, Int limit, Int listed) {
+// Calls `work` on a number of words that holds a label's bits, as a constant.
+auto with_words(const Network& network, auto work) {
   nb::gil_scoped_release released;
   size_t bits = network.requests + 1;
   for (const Cut& cut : network.cuts) bits += cut.denominator - 1;
-  if (bits <= 128) return Search<2>(network).run(limit, listed);
-  if (bits <= 384) return Search<6>(network).run(limit, listed);
-  if (bits <= 2048) return Search<32>(network).run(limit, listed);
+  if (bits <= 128) return work(std::integral_constant<int, 2>());
+  if (bits <= 384) return work(std::integral_constant<int, 6>());
+  if (bits <= 2048) return work(std::integral_constant<int, 32>());
   throw std::overflow_error("its requests and cuts need more than 2,048 bits");
 }
 
-nb::tuple search(nb::handle graph, Array<Int, 2> arcs, Array<bool, 1> alive,
-                 Array<const Int, 1> prices, Array<const bool, 2> entered, nb::handle duals,
-                 Int limit, Int listed, Array<const int32_t, 1> flag) {
+Network network_of(nb::handle graph, Array<const Int, 1> prices, nb::handle duals,
+                   Array<const int32_t, 1> flag) {
+  const auto arcs = field<Array<Int, 2>>(graph, "table");
   const auto visits = field<Array<const int32_t, 2>>(graph, "visits");
   Network network{field<int>(graph, "requests"),
                   field<int>(graph, "vertices"),
@@ -46,12 +48,9 @@ nb::tuple search(nb::handle graph, Array<Int, 2> arcs, Array<bool, 1> alive,
                   field<Int>(graph, "closes"),
                   field<Int>(graph, "capacity"),
                   {reinterpret_cast<Arc*>(arcs.data()), arcs.shape(0)},
-                  {alive.data(), alive.size()},
                   prices.data(),
                   visits.data(),
-                  entered.data(),
                   visits.shape(1),
-                  entered.shape(1),
                   {},
                   field<std::vector<std::vector<int>>>(duals, "neighbourhoods"),
                   field<bool>(duals, "counts_load"),
@@ -65,28 +64,42 @@ nb::tuple search(nb::handle graph, Array<Int, 2> arcs, Array<bool, 1> alive,
                             field<std::vector<int>>(cut, "vertices"),
                             field<std::vector<std::pair<int, int>>>(cut, "edges")});
   }
-  const Routes routes = run(network, limit, listed);
+  return network;
+}
+
+nb::tuple search(nb::handle graph, Array<bool, 1> alive, Array<const Int, 1> prices,
+                 Array<const bool, 2> entered, nb::handle duals, Int limit, Int listed,
+                 Array<const int32_t, 1> flag) {
+  Network network = network_of(graph, prices, duals, flag);
+  network.alive = {alive.data(), alive.size()};
+  network.entered = entered.data();
+  network.regions = entered.shape(1);
+  const Routes routes =
+      with_words(network, [&](auto words) { return Search<words()>(network).run(limit, listed); });
   return nb::make_tuple(bytes_of(routes.costs), bytes_of(routes.serves), bytes_of(routes.entries));
 }
 
-nb::bytes loadings(Int capacity, std::vector<Int> load, std::vector<Int> earliest,
-                   std::vector<Int> latest, Loadings::Matrix duration, Loadings::Matrix shortest,
+nb::bytes loadings(nb::handle graph, Array<const Int, 1> prices, nb::handle duals,
+                   std::optional<Int> limit, std::vector<bool> rigid,
                    Array<const int32_t, 1> flag) {
-  std::vector<Int> arcs;
-  {
-    nb::gil_scoped_release released;
-    const int requests = load.size() / 2 - 1;
-    arcs = Loadings{requests, capacity, load, earliest, latest, duration, shortest}.arcs(
-        {flag.data()});
-  }
-  return bytes_of(arcs);
+  const Network network = network_of(graph, prices, duals, flag);
+  const nb::object rules = graph.attr("pairing");
+  const Pairing pairing{field<Int>(rules, "capacity"), field<std::vector<Int>>(rules, "load"),
+                        field<std::vector<Int>>(rules, "earliest"),
+                        field<std::vector<Int>>(rules, "latest"),
+                        field<std::vector<std::vector<Int>>>(rules, "shortest")};
+  return bytes_of(with_words(network, [&](auto words) {
+    Loadings<words()> states(network, pairing);
+    return limit ? states.within(*limit, rigid) : states.all();
+  }));
 }
 
 }  // namespace
 
 NB_MODULE(_certify, module) {
-  module.def("search", &search, nb::arg("graph"), nb::arg("arcs").noconvert(),
-             nb::arg("alive").noconvert(), nb::arg("prices"), nb::arg("entered"), nb::arg("duals"),
-             nb::arg("limit"), nb::arg("listed"), nb::arg("flag").noconvert());
-  module.def("loadings", &loadings);
+  module.def("search", &search, nb::arg("graph"), nb::arg("alive").noconvert(), nb::arg("prices"),
+             nb::arg("entered"), nb::arg("duals"), nb::arg("limit"), nb::arg("listed"),
+             nb::arg("flag").noconvert());
+  module.def("loadings", &loadings, nb::arg("graph"), nb::arg("prices"), nb::arg("duals"),
+             nb::arg("limit").none(), nb::arg("rigid"), nb::arg("flag").noconvert());
 }

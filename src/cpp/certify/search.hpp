@@ -5,12 +5,10 @@
 // label that joins none of those, and any arc over which it extends no label.
 #pragma once
 
-#include <deque>
-#include <optional>
-#include <queue>
 #include <string>
 #include <unordered_map>
 
+#include "agenda.hpp"
 #include "labels.hpp"
 
 namespace certify {
@@ -56,10 +54,6 @@ class Search {
   }
 
  private:
-  L first_label(Direction direction) const {
-    return {0, {direction == kForward ? net_.opens : -net_.closes, kNone}, 0, {}};
-  }
-
   int next_state(int arc, Direction direction) const {
     return direction == kForward ? net_.arcs[arc].head : net_.arcs[arc].tail;
   }
@@ -122,28 +116,14 @@ class Search {
   // round in circles.
   std::optional<Sweep> attempt(Direction direction, Detail detail, const Others& others,
                                Int horizon) {
-    struct Kept {
-      L label;
-      int64_t parent;
-      int arc, state, depth;
-    };
-    struct Offer {
-      Int time, cost;
-      int64_t parent;
-      int arc;
-      bool operator<(const Offer& o) const {
-        return time != o.time ? time > o.time : cost > o.cost;
-      }
-    };
     const auto ways = exits(direction, others);
-    std::deque<Kept> kept;
-    std::priority_queue<Offer> offers;
+    Agenda<L> agenda;
     std::vector<std::vector<L>> rivals(net_.states);     // cheapest first
     std::vector<Int> soonest(net_.arcs.size(), kNever);  // of the labels extended over each arc
 
-    const auto keep = [&](const Kept& fresh) {
+    const auto keep = [&](const typename Agenda<L>::Kept& fresh) {
       const L& label = fresh.label;
-      kept.push_back(fresh);
+      agenda.kept.push_back(fresh);
       // Labels to come are no earlier, so this one can take the place of those it outdoes.
       auto& list = rivals[fresh.state];
       const auto place =
@@ -163,35 +143,27 @@ class Search {
         const bool needed = !dominated(next, rivals[state]);
         if (!(marks || needed) || !completes(next, state, others)) continue;
         if (marks) soonest[arc] = next.clocks.truck;
-        if (needed) offers.push({next.clocks.truck, next.cost, int64_t(kept.size()) - 1, arc});
+        if (needed) agenda.offer(next, arc);
       }
     };
 
-    keep({first_label(direction), -1, -1, direction == kForward ? 0 : net_.states - 1, 0});
-    while (!offers.empty()) {
+    keep({labeller_.first(direction), -1, -1, direction == kForward ? 0 : net_.states - 1, 0});
+    while (auto next = agenda.take()) {
       net_.stop.poll();
-      const Offer offer = offers.top();
-      offers.pop();
-      const Kept& parent = kept[offer.parent];
-      Kept next{parent.label, offer.parent, offer.arc, next_state(offer.arc, direction),
-                parent.depth + 1};
-      labeller_.extend(next.label, offer.arc, direction, detail);
-      if (dominated(next.label, rivals[next.state])) continue;
-      if (next.depth > 2 * net_.vertices) {  // each arc visits a vertex, so some request recurs
-        std::vector<int> path;
-        for (const Kept* at = &next; at->parent >= 0; at = &kept[at->parent])
-          path.push_back(at->arc);
-        std::ranges::reverse(path);
-        labeller_.forbid_cycles(path, direction);
+      next->state = next_state(next->arc, direction);
+      labeller_.extend(next->label, next->arc, direction, detail);
+      if (dominated(next->label, rivals[next->state])) continue;
+      if (next->depth > 2 * net_.vertices) {  // each arc visits a vertex, so some request recurs
+        labeller_.forbid_cycles(agenda.path(*next), direction);
         return std::nullopt;
       }
-      keep(next);
+      keep(*next);
     }
 
     if (horizon == kNever) narrow(direction, soonest);
     Sweep result{std::move(rivals), horizon};
     for (auto& list : result.labels) list.clear();
-    for (; !kept.empty(); kept.pop_back())
+    for (auto& kept = agenda.kept; !kept.empty(); kept.pop_back())
       result.labels[kept.back().state].push_back(kept.back().label);
     for (auto& list : result.labels) std::ranges::sort(list, {}, &L::cost);
     return result;
@@ -228,7 +200,7 @@ class Search {
     };
     const size_t bits_at = 1 + net_.regions, chunks = net_.requests / 32 + 1;
     std::vector<std::unordered_map<Key, std::vector<Part>>> layers(net_.vertices);
-    layers[0][Key(bits_at + chunks, 0)].push_back({first_label(kForward), 0});
+    layers[0][Key(bits_at + chunks, 0)].push_back({labeller_.first(kForward), 0});
     Routes routes;
     Key next_key;
     for (size_t layer = 0; layer < layers.size(); layers[layer++] = {})

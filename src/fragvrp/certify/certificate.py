@@ -55,6 +55,10 @@ class DualStep:
     neighbourhoods: tuple[tuple[int, ...], ...]  # this and the next only affect speed
     counts_load: bool
 
+    @staticmethod
+    def zero(requests: int) -> DualStep:
+        return DualStep(0, (0,) * requests, 0, (), (), False, (), counts_load=False)
+
 
 @dataclass(frozen=True)
 class Branching:
@@ -77,15 +81,17 @@ class Proof:
     cost: float | None
     scale: int  # its duals are in units of 2 ** -scale
     nodes: tuple[ProofNode, ...]  # each is followed by its first branch, and then by its second
+    sets_in_labels: bool = False  # whether a PDPTW's states are listed only within a step's gap
 
 
 @dataclass(frozen=True)
 class Certificate:
-    """It claims what its proofs do, and these two things."""
+    """It claims what its proofs do, and the first two of these things."""
 
     vehicles: int  # no solution has fewer
     infeasible: bool
     proofs: tuple[Proof, ...]
+    clique: tuple[int, ...] = ()  # requests of which no two can share a vehicle
 
 
 def read_certificate(
@@ -166,6 +172,7 @@ class _Reader:
             _whole(document, "vehicles", 0, LARGEST),
             _get(document, "infeasible", bool),
             tuple(self.each(document, "proof", self.proof)),
+            _wholes(document.get("clique", []), "clique", 1, self.requests),
         )
 
     def each(self, record: Any, noun: str, read: Callable[[Any], T]) -> list[T]:
@@ -194,6 +201,7 @@ class _Reader:
             None if record.get("cost", 0) is None else _real(record, "cost"),
             _whole(record, "scale", -900, 900),
             tuple(self.each(record, "node", self.node)),
+            _get(record, "sets_in_labels", bool, False),
         )
 
     def node(self, record: Any) -> ProofNode:

@@ -17,8 +17,9 @@ from fragvrp.certify.certificate import (
     at,
     read_certificate,
 )
+from fragvrp.certify.fleet import vehicles_needed
 from fragvrp.certify.graph import RouteGraph
-from fragvrp.certify.rules import least_vehicles, route_graph
+from fragvrp.certify.rules import route_graph
 from fragvrp.certify.scope import Scope
 from fragvrp.certify.steps import take_step, trimmed
 from fragvrp.certify.units import common_unit, rounded_up
@@ -90,22 +91,22 @@ def certify(
 
 def _check(instance: Instance, claims: Certificate, budget: Budget, monitor: Monitor) -> Verdict:
     @lru_cache(maxsize=1)
-    def graph_for(scale: int) -> RouteGraph:
-        graph = route_graph(instance, scale, budget)
+    def graph_for(scale: int, sets_in_labels: bool) -> RouteGraph:
+        graph = route_graph(instance, scale, budget, sets_in_labels=sets_in_labels)
         monitor.say(f"graph: {graph.states:,} states, {len(graph.arcs):,} arcs")
         return graph
 
     fleet = instance.requests  # a route that serves nobody uses no vehicle
     if instance.max_vehicles is not None:
         fleet = min(fleet, instance.max_vehicles)
-    least, bound, holds_to = least_vehicles(instance), Fraction(0), fleet
+    least, bound, holds_to = vehicles_needed(instance, claims.clique, budget), Fraction(0), fleet
     for number, proof in enumerate(claims.proofs):
         most = min(proof.vehicles, fleet)
         with at(f"proof {number}"):
             if least <= most and proof.cost != 0:
                 if not instance.requests:
                     raise ProofFailure("with no requests, a solution needs no vehicle and no cost")
-                graph = graph_for(proof.scale)
+                graph = graph_for(proof.scale, proof.sets_in_labels)
                 if proof.cost is None:  # an arc that no route can use must not raise the target
                     graph = trimmed(graph, budget)
                 _check_tree(proof, Scope(least, most, graph), budget, monitor)

@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from fragvrp.certify.units import Ruler
+from fragvrp.certify.units import Integers, Ruler
 
 Mask = NDArray[np.bool_]
 Records = NDArray[np.void]
@@ -27,6 +27,17 @@ MEET = 2  # the truck travels an edge to where the drone lands, and waits for it
 
 
 @dataclass(frozen=True)
+class Pairing:
+    """The PDPTW's rules that its graph of vertices does not show. Each list is by vertex."""
+
+    capacity: int
+    load: list[int]  # of a pickup's request
+    earliest: list[int]
+    latest: list[int]
+    shortest: list[list[int]]  # from the start of one service to that of another
+
+
+@dataclass(frozen=True)
 class RouteGraph:
     requests: int
     vertices: int
@@ -37,6 +48,12 @@ class RouteGraph:
     arcs: Records
     visits: NDArray[np.int32]  # by arc: the vertices that it visits, padded with zeros
     states: int
+    pairing: Pairing | None = None  # if given, the states do not yet say what is on board
+
+    @property
+    def table(self) -> Integers:
+        """The arcs as a matrix that shares their memory, for the compiled loops."""
+        return self.arcs.view(np.int64).reshape(len(self.arcs), ARC.itemsize // 8)
 
     def where(self, kept: Mask) -> RouteGraph:
         """The graph on these arcs. Its states keep their order, and are numbered afresh."""

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+
 import numpy as np
 
-from fragvrp import _certify
-from fragvrp.certify.graph import DRIVE, FLY, MEET, Records, RouteGraph, arc_records
+from fragvrp.certify.graph import DRIVE, FLY, MEET, Pairing, Records, RouteGraph, arc_records
+from fragvrp.certify.onboard import all_states
 from fragvrp.certify.units import (
     MAX_COST,
     TOO_MUCH,
@@ -24,7 +26,9 @@ from fragvrp.problems.vrptw.instance import VRPTW
 from fragvrp.runtime.budget import Budget
 
 
-def route_graph(instance: Instance, scale: int, budget: Budget) -> RouteGraph:
+def route_graph(
+    instance: Instance, scale: int, budget: Budget, *, sets_in_labels: bool = False
+) -> RouteGraph:
     """Costs are in units of 2 ** -scale. A route pays for its vehicle on its first arc."""
     if isinstance(instance, TDDRP):
         graph = _with_drones(instance, scale, budget)
@@ -34,7 +38,7 @@ def route_graph(instance: Instance, scale: int, budget: Budget) -> RouteGraph:
     arcs = graph.arcs
     vehicle = (arcs["tail"] == 0) * whole_costs(instance.vehicle_cost, scale)
     arcs["cost"] = np.minimum(arcs["cost"] + vehicle, MAX_COST)
-    return graph
+    return all_states(graph, budget) if graph.pairing and not sets_in_labels else graph
 
 
 def least_vehicles(instance: Instance) -> int:
@@ -78,44 +82,64 @@ def _edges(earliest: Integers, durations: Integers, latest: Integers) -> tuple[I
     return origin, target
 
 
+@dataclass(frozen=True)
+class Timetable:
+    """The times of an instance on roads. The clock shows when service starts."""
+
+    clock: Ruler
+    earliest: Integers
+    latest: Integers
+    service: Integers
+    duration: Integers  # of an edge, with the service at its origin
+    edges: tuple[Integers, Integers]  # the origins and targets of those that a route may travel
+
+    @staticmethod
+    def of(instance: RoadInstance) -> Timetable:
+        travel = np.where(instance.cost < np.inf, instance.travel, np.inf)
+        amounts = instance.earliest.max(), instance.service, longest(travel)
+        clock = Ruler.of(instance.latest[-1], *amounts)
+        earliest, latest = clock.down(instance.earliest), clock.up(instance.latest)
+        earliest[-1] = 0  # nobody waits at the end
+        service = clock.down(instance.service)
+        duration = np.minimum(clock.down(travel) + service[:, None], TOO_MUCH)
+        origin, target = _edges(earliest, duration, latest)
+        n, end = instance.requests, len(latest) - 1
+        if isinstance(instance, PDPTW):  # a route's pickups come before their deliveries
+            barred = (origin == 0) & (target > n) | (origin <= n) & (target == end)
+            barred |= origin == target + n
+        else:
+            barred = (origin == 0) & (target == end)  # an empty route is no route
+        edges = origin[~barred], target[~barred]
+        return Timetable(clock, earliest, latest, service, duration, edges)
+
+
+def pairing_of(instance: PDPTW, times: Timetable, budget: Budget) -> Pairing:
+    load, capacity = _measured(np.maximum(instance.load, 0), instance.capacity)
+    arrays = load, times.earliest, times.latest, _shortest(times.duration, budget)
+    return Pairing(capacity, *(array.tolist() for array in arrays))
+
+
 def _on_roads(instance: RoadInstance, scale: int, budget: Budget) -> RouteGraph:
-    """A state is a vertex and, in the PDPTW, the requests on board. The clock shows when service
-    starts.
-    """
-    size, closes = len(instance.ids), instance.latest[-1]
-    travel = np.where(instance.cost < np.inf, instance.travel, np.inf)
-    clock = Ruler.of(closes, instance.earliest.max(), instance.service, longest(travel))
-    earliest, latest = clock.down(instance.earliest), clock.up(instance.latest)
-    earliest[-1] = 0  # nobody waits at the end
-    duration = np.minimum(clock.down(travel) + clock.down(instance.service)[:, None], TOO_MUCH)
-    if isinstance(instance, PDPTW):
-        carried, room = _measured(np.maximum(instance.load, 0), instance.capacity)
-        windows = earliest.tolist(), latest.tolist()
-        trips = duration.tolist(), _shortest(duration, budget).tolist()
-        found = _certify.loadings(room, carried.tolist(), *windows, *trips, budget.flag)
-        tail, head, origin, target = np.frombuffer(found, np.int64).reshape(-1, 4).T
-        states = int(head.max(initial=0)) + 2
-        head = head % states  # the end depot, which was -1, comes last
-    else:
-        tail, head = origin, target = _edges(earliest, duration, latest)
-        states = size
+    """A state is a vertex."""
+    size, times = len(instance.ids), Timetable.of(instance)
+    (origin, target), duration = times.edges, times.duration[times.edges]
     loads, capacity = _depot_loads(instance)
     arcs = arc_records(
-        tail=tail,
-        head=head,
+        tail=origin,
+        head=target,
         origin=origin,
         target=target,
         kind=DRIVE,
         cost=whole_costs(edge_costs(instance)[0], scale)[origin, target],
-        duration=duration[origin, target],
-        ready=earliest[target],
-        latest=latest[target] - duration[origin, target],
+        duration=duration,
+        ready=times.earliest[target],
+        latest=times.latest[target] - duration,
         load=loads[target],
     )
     visits = target.astype(np.int32).reshape(-1, 1)
-    times = int(earliest[0]), int(latest[-1])
-    graph = RouteGraph(instance.requests, size, clock, *times, capacity, arcs, visits, states)
-    return graph.where((origin != 0) | (target != size - 1))  # an empty route is no route
+    day = times.clock, int(times.earliest[0]), int(times.latest[-1])
+    pairing = pairing_of(instance, times, budget) if isinstance(instance, PDPTW) else None
+    return RouteGraph(instance.requests, size, *day, capacity, arcs, visits, size, pairing)
 
 
 def _with_drones(instance: TDDRP, scale: int, budget: Budget) -> RouteGraph:

@@ -17,7 +17,8 @@ import numpy as np
 
 from fragvrp import _certify
 from fragvrp.certify.certificate import LARGEST, DualStep, ProofFailure
-from fragvrp.certify.graph import RouteGraph
+from fragvrp.certify.graph import Mask, RouteGraph
+from fragvrp.certify.onboard import states_within
 from fragvrp.certify.scope import Fixed, RouteList, Scope
 from fragvrp.certify.units import Integers
 from fragvrp.runtime.budget import Budget
@@ -48,8 +49,9 @@ def take_step(scope: Scope, duals: DualStep, target: int, budget: Budget) -> Sco
 
 def trimmed(graph: RouteGraph, budget: Budget) -> RouteGraph:
     """Without the arcs that are on no path that keeps to the times."""
-    nothing = DualStep(0, (0,) * graph.requests, 0, (), (), False, (), counts_load=False)
-    return _search(Scope(0, 0, graph), nothing, 0, budget)[0]
+    edges = Scope(0, 0, replace(graph, pairing=None))
+    left = _search(edges, DualStep.zero(graph.requests), 0, budget)[0]
+    return replace(left, pairing=graph.pairing)
 
 
 def _dual_value(scope: Scope, duals: DualStep) -> int:
@@ -90,18 +92,9 @@ def _reduced_costs(scope: Scope, duals: DualStep, routes: RouteList) -> Integers
     return reduced
 
 
-def _search(
-    scope: Scope, duals: DualStep, limit: int, budget: Budget
-) -> tuple[RouteGraph, RouteList]:
-    """A graph that holds the routes in scope whose reduced cost is within the limit. And a list of
-    them if the step asks for one, or else of those whose reduced cost is negative.
-    """
-    graph = scope.routes
-    assert isinstance(graph, RouteGraph)
-    if limit > 4 * LARGEST:
-        raise OverflowError("its gap is more than 2^62")
-    arcs, alive = graph.arcs.copy(), np.ones(len(graph.arcs), bool)
-    by_vertex = np.zeros(graph.vertices, np.int64)
+def _prices(graph: RouteGraph, scope: Scope, duals: DualStep) -> tuple[Integers, Mask]:
+    """By arc: its reduced cost but for the cuts, and whether it enters each region."""
+    arcs, by_vertex = graph.arcs, np.zeros(graph.vertices, np.int64)
     by_vertex[1 : graph.requests + 1] = duals.requests
     prices = duals.weight * arcs["cost"] - by_vertex[graph.visits].sum(axis=1)
     prices -= (arcs["tail"] == 0) * duals.fleet
@@ -110,10 +103,25 @@ def _search(
         entered[:, row] = graph.enters(region.vertices)
         if row < len(duals.regions):
             prices += entered[:, row] * (region.sign * duals.regions[row])
+    return prices, entered
 
-    table = arcs.view(np.int64).reshape(len(arcs), arcs.itemsize // 8)
+
+def _search(
+    scope: Scope, duals: DualStep, limit: int, budget: Budget
+) -> tuple[RouteGraph, RouteList]:
+    """A graph of states that holds the routes in scope whose reduced cost is within the limit. And
+    a list of them if the step asks for one, or else of those whose reduced cost is negative.
+    """
+    graph = scope.routes
+    assert isinstance(graph, RouteGraph)
+    if limit > 4 * LARGEST:
+        raise OverflowError("its gap is more than 2^62")
+    if graph.pairing:
+        graph = states_within(graph, _prices(graph, scope, duals)[0], duals, limit, budget)
+    graph, alive = replace(graph, arcs=graph.arcs.copy()), np.ones(len(graph.arcs), bool)
+    prices, entered = _prices(graph, scope, duals)
     listed = limit if duals.lists else -1
-    found = _certify.search(graph, table, alive, prices, entered, duals, limit, listed, budget.flag)
+    found = _certify.search(graph, alive, prices, entered, duals, limit, listed, budget.flag)
     costs = np.frombuffer(found[0], np.int64)
     if costs.max(initial=0) > 4 * LARGEST:
         raise OverflowError("a route costs more than 2^62")
@@ -124,4 +132,4 @@ def _search(
     )
     for test in scope.fixed if len(costs) else ():
         routes = routes.where(_reduced_costs(scope, test.duals, routes) <= test.limit)
-    return replace(graph, arcs=arcs).where(alive), routes
+    return graph.where(alive), routes

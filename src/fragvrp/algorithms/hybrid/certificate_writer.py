@@ -13,7 +13,6 @@ import numpy as np
 
 from fragvrp.algorithms.hybrid.certifying import ProofLog
 from fragvrp.certify.certificate import FORMAT, VERSION
-from fragvrp.certify.rules import least_vehicles
 from fragvrp.io.files import AnyPath, write_atomically
 from fragvrp.io.record import NO_CERTIFICATE
 from fragvrp.model.arrays import Floats
@@ -50,9 +49,10 @@ def write_certificate(context: Context, log: ProofLog, path: AnyPath) -> list[st
 
 def _write(context: Context, log: ProofLog, path: AnyPath) -> list[str]:
     writer = _Writer(context, log)
-    proofs = list(writer.proofs())
+    form = {"sets_in_labels": True} if log.sets_in_labels else {}
+    proofs = [proof | form for proof in writer.proofs()]
     empty = [proof["vehicles"] for proof in proofs if proof["cost"] is None]
-    vehicles = max([least_vehicles(context.instance), *(most + 1 for most in empty)])
+    vehicles = max([log.vehicles, *(most + 1 for most in empty)])
     document = {
         "format": FORMAT,
         "version": VERSION,
@@ -60,6 +60,7 @@ def _write(context: Context, log: ProofLog, path: AnyPath) -> list[str]:
         "vertices": len(context.instance.ids),
         "vehicles": vehicles,
         "infeasible": vehicles > context.bounds.max_vehicles,
+        "clique": log.clique,
         "cuts": writer.cuts,
         "proofs": proofs,
     }

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass, field, replace
 
+import numpy as np
+
 from fragvrp.algorithms.root import RootSolver
-from fragvrp.certify.rules import least_vehicles
+from fragvrp.certify.fleet import may_share, vehicles_needed
 from fragvrp.certify.units import common_unit
 from fragvrp.errors import InputError
 from fragvrp.heuristics.scheduler import HeuristicScheduler
@@ -18,13 +19,15 @@ from fragvrp.model.settings import Settings
 from fragvrp.pool.proof_tree import LoggedNode
 from fragvrp.pricing.pricer import Pricer
 from fragvrp.problems import PROBLEMS
+from fragvrp.problems.common.cheap_bounds import greedy_clique
+from fragvrp.problems.pdptw.bounds import MOST_COMPARED
+from fragvrp.problems.pdptw.instance import PDPTW
 from fragvrp.state.context import Context
 
 # The parameters that switch off the steps for which a certificate has no form.
 CERTIFYING = {
     "capacity_cuts.enabled": False,
     "labelling.load_clock": False,  # a branching on time would be one on load
-    "onboard.max_listed_arcs": math.inf,  # the checker lists the states in any case
     "pool.branching.regions": 0,  # a pool holds only the cheapest route for each set of requests
 }
 
@@ -45,6 +48,9 @@ class ProofLog:
     fleet: LoggedNode = field(default_factory=LoggedNode)  # Step 1
     trees: list[tuple[Fleet, LoggedNode]] = field(default_factory=list)
     ticks_per_time: float = 1.0
+    sets_in_labels: bool = False  # whether the search began with the set on board in its labels
+    clique: tuple[int, ...] = ()  # requests, counted from 1, of which no two can share a vehicle
+    vehicles: int = 0  # that the checker finds to be needed without any search
     cause: str | None = None  # why there is no solution, if that shows without any search
 
 
@@ -56,25 +62,36 @@ class CertifyingRoot(RootSolver):
         self.log = log
 
     def first_solution(self) -> None:
-        instance, bounds = self.context.instance, self.bounds
+        instance, budget, bounds = self.context.instance, self.context.budget, self.bounds
         if not instance.requests:
             super().first_solution()
             return
         self.log.cause = PROBLEMS[instance.problem].presolve(instance)
-        bounds.raise_fleet(least_vehicles(instance))
+        clique = self._clique()
+        self.log.clique, self.log.vehicles = clique, vehicles_needed(instance, clique, budget)
+        bounds.raise_fleet(self.log.vehicles)
         if not bounds.finished and not self.log.cause:
             self.heuristic.search_first()
+
+    def _clique(self) -> tuple[int, ...]:
+        """Among the conflicts that the checker can see."""
+        instance, n = self.context.instance, self.context.instance.requests
+        wanted = self.parameters.cheap_fleet_bound and n <= MOST_COMPARED
+        if not (wanted and isinstance(instance, PDPTW)):
+            return ()
+        shares = may_share(instance, list(range(1, n + 1)), self.context.budget)
+        return tuple(request + 1 for request in greedy_clique(~shares & ~np.eye(n, dtype=bool)))
 
     def log_for(self, graph: StateGraph | PairedGraph) -> ProofLog:
         """Begin the proof: from nothing, if the search starts again in other units. The graph's
         costs may have a larger common unit than the checker sees in the whole instance.
         """
-        assert isinstance(graph, StateGraph)
         known, unit = self.bounds.known, float(common_unit(self.context.instance))
         known.units = replace(known.units, granularity=min(known.units.granularity, unit))
-        known.vehicles_bound, known.cost_bound = least_vehicles(self.context.instance), 0.0
+        known.vehicles_bound, known.cost_bound = self.log.vehicles, 0.0
         self.log.fleet, self.log.trees = LoggedNode(), []
-        self.log.ticks_per_time = graph.ticks_per_time
+        edges = graph.edges if isinstance(graph, PairedGraph) else graph
+        self.log.ticks_per_time, self.log.sets_in_labels = edges.ticks_per_time, edges is not graph
         return self.log
 
     def start(self, whole: Pricer, fleet: Fleet | None) -> ColumnGeneration:

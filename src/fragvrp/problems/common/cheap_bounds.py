@@ -57,12 +57,16 @@ def vehicles_for_the_work(instance: RoadInstance, possible: Bools) -> int:
 
 
 def large_clique(conflicts: Bools) -> int:
-    """The size of a set of requests of which every two conflict, grown greedily from several."""
-    best = 1
+    return max(1, len(greedy_clique(conflicts)))
+
+
+def greedy_clique(conflicts: Bools) -> list[int]:
+    """A set of requests of which every two conflict, grown greedily from several."""
+    best: list[int] = []
     for first in np.argsort(-conflicts.sum(axis=1), kind="stable")[:30]:
-        left, size = np.flatnonzero(conflicts[first]), 1
+        left, clique = np.flatnonzero(conflicts[first]), [int(first)]
         while len(left):
-            chosen = left[conflicts[np.ix_(left, left)].sum(axis=1).argmax()]
-            left, size = left[conflicts[chosen, left]], size + 1
-        best = max(best, size)
+            clique.append(int(left[conflicts[np.ix_(left, left)].sum(axis=1).argmax()]))
+            left = left[conflicts[clique[-1], left]]
+        best = max(best, clique, key=len)
     return best

@@ -1,0 +1,54 @@
+// The labels that a sweep has kept, and their extensions that wait to be taken in order of time.
+#pragma once
+
+#include <deque>
+#include <optional>
+#include <queue>
+
+#include "common.hpp"
+
+namespace certify {
+
+template <class L>
+class Agenda {
+ public:
+  struct Kept {
+    L label;
+    int64_t parent;
+    int arc, state, depth;
+  };
+  std::deque<Kept> kept;
+
+  // The label that was kept last becomes `next` over this arc.
+  void offer(const L& next, int arc) {
+    offers_.push({next.clocks.truck, next.cost, int64_t(kept.size()) - 1, arc});
+  }
+
+  // The soonest offer, if any. To save memory, it still has its parent's label and state.
+  std::optional<Kept> take() {
+    if (offers_.empty()) return std::nullopt;
+    const Offer offer = offers_.top();
+    offers_.pop();
+    const Kept& parent = kept[offer.parent];
+    return Kept{parent.label, offer.parent, offer.arc, parent.state, parent.depth + 1};
+  }
+
+  // The arcs that led to a label, in the order in which it took them.
+  std::vector<int> path(const Kept& last) const {
+    std::vector<int> arcs;
+    for (const Kept* at = &last; at->parent >= 0; at = &kept[at->parent]) arcs.push_back(at->arc);
+    std::ranges::reverse(arcs);
+    return arcs;
+  }
+
+ private:
+  struct Offer {
+    Int time, cost;
+    int64_t parent;
+    int arc;
+    bool operator<(const Offer& o) const { return time != o.time ? time > o.time : cost > o.cost; }
+  };
+  std::priority_queue<Offer> offers_;
+};
+
+}  // namespace certify
