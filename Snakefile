@@ -12,6 +12,7 @@ sys.path.insert(0, str(Path(workflow.basedir, "workflow", "scripts")))
 include: "workflow/rules/common.smk"
 include: "workflow/rules/instances.smk"
 include: "workflow/rules/solve.smk"
+include: "workflow/rules/certify.smk"
 include: "workflow/rules/report.smk"
 
 
@@ -67,6 +68,19 @@ rule verify:
     localrule: True
     shell:
         "{params.python:q} workflow/scripts/verify_studies.py {params.published:q} 2> {log:q}"
+
+
+rule certify:
+    """Check the published certificates, by default those of `overnight`. Solves nothing."""
+    input:
+        published_checks,
+    log:
+        "results/logs/certify.log",
+    params:
+        line=certified_line,
+    localrule: True
+    shell:
+        "echo {params.line:q} | tee {log:q}"
 
 
 # One target for each table and figure: table3, figure1, claims and so on.

@@ -133,6 +133,18 @@ def test_a_longer_time_limit_repeats_no_proof_of_hybrid_unless_the_solver_change
     assert "solve_network" in project.rules_to_run("variant=hybrid", "time_limit=99")
 
 
+def test_certify_needs_a_published_certificate_and_fails_on_an_altered_one(tmp_path):
+    project = Project(tmp_path, ["toy.txt"], hybrid={"certificate": True})
+    assert "has a certificate to check" in project.run("certify", fails=True)
+    project.run("certificates", config=["variant=hybrid"])
+    assert "All,1 of 1," in project.files("tables/certificates.csv")[0].read_text()
+    published = tmp_path / "paper_results" / "reproduced" / "tiny"
+    shutil.copytree(tmp_path / "results" / "tiny", published)
+    assert "all 1 certificates hold" in project.run("certify")
+    next(published.glob("certificates/*/*/*.gz")).write_bytes(b"")
+    assert "not the certificate that its run wrote" in project.run("certify", fails=True)
+
+
 @pytest.mark.parametrize(
     ("file", "solves"),
     [

@@ -8,12 +8,14 @@ from snakemake.exceptions import WorkflowError
 
 from artifact.cases import folder_name
 from artifact.baselines import BASELINES
+from artifact.certificates import CHECK_SECONDS, certificate_file, verdict_file
 from artifact.command import StudyError
 from artifact.documents import validate
+from artifact.instances import sha256
 from artifact.machine import usable_memory
 from artifact.outputs import OUTPUTS, outputs_of, reported
 from artifact.paths import REPRODUCED, RESULTS, ROOT
-from artifact.plan import OVERRIDES, JobPlan, solver_fingerprint
+from artifact.plan import OVERRIDES, JobPlan, select, solver_fingerprint
 from artifact.study import load_study
 from fragvrp.errors import InputError
 from fragvrp.runtime.machine import cores_present
@@ -29,13 +31,20 @@ ON_CLUSTER = "cluster" in workflow.global_resources or workflow.remote_exec
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 
 
+def default_study():
+    """`quick` publishes nothing to certify. A job on a cluster knows only its own rule."""
+    asked = workflow.dag_settings
+    rules = {*asked.targets, *(job.rulename for job in asked.target_jobs)} if asked else set()
+    return "overnight" if rules & {"certify", "check_published"} else "quick"
+
+
 def load_plans():
     if Path.cwd().resolve() != ROOT:
         raise StudyError(f"run snakemake in {ROOT}")
     validate(config, "config", "--config")
     overrides = {key: config[key] for key in OVERRIDES if key in config}
     cores = None if ON_CLUSTER else workflow.resource_settings.cores or cores_present()
-    chosen = JobPlan(load_study(config.get("study", "quick"), overrides), config, cores)
+    chosen = JobPlan(load_study(config.get("study", default_study()), overrides), config, cores)
     chosen.jobs  # a fault in the filters or the settings is named here, once
     benchmark = JobPlan(load_study("benchmark", overrides), config, cores)
     return chosen, {"benchmark": benchmark, chosen.study.name: chosen}
@@ -95,6 +104,15 @@ def records_of(wildcards):
     return {r: path for r, path in records.items() if r.record.parts[1] == wildcards.experiment}
 
 
+def verdicts_of(wildcards):
+    verdicts = PLANS[wildcards.study].verdicts
+    return [verdicts[run] for run in records_of(wildcards) if run in verdicts]
+
+
+def record_of(wildcards):
+    return Path("records", wildcards.experiment, wildcards.label, f"{wildcards.instance}.json")
+
+
 def files_of_output(name, wildcards):
     if OUTPUTS[name] not in outputs_of(PLAN.study):
         known = ", ".join(output.name for output in outputs_of(PLAN.study))
@@ -114,8 +132,7 @@ def find_job(stage, wildcards):
     plan = PLANS[wildcards.study]
     if "key" in wildcards.keys():
         return plan.jobs[plan.stage_file(wildcards.instance, stage, wildcards.key)]
-    place = Path(wildcards.experiment, wildcards.label, f"{wildcards.instance}.json")
-    return plan.jobs[plan.folder / "records" / place]
+    return plan.jobs[plan.folder / record_of(wildcards)]
 
 
 def solver_job(stage, field):

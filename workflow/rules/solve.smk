@@ -122,6 +122,7 @@ rule solve_baseline:
 rule check_records:
     input:
         records=lambda wildcards: list(records_of(wildcards).values()),
+        verdicts=verdicts_of,
         instances=lambda wildcards: sorted({f for run in records_of(wildcards) for f in run.case.inputs}),
         study="results/{study}/study.yaml",
         script=SCRIPTS / "check_records.py",
@@ -136,4 +137,4 @@ rule check_records:
         busy_cores=1,
     shell:
         "{params.python:q} {input.script:q} --output {output:q} results/{wildcards.study} {input.records:q}"
-        " 2> {log:q}"
+        " --verdicts {input.verdicts:q} 2> {log:q}"

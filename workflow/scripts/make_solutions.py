@@ -30,7 +30,17 @@ def build(evidence: Evidence) -> ReportTable:
         "bound's number of vehicles, and a gap is given only once that number is reached.",
     ]
     rows = [instance_row(case, best) for case, best in cases.items()]
-    return ReportTable(evidence.study.name, "Best solutions and bounds", COLUMNS, rows, notes)
+    columns = [*COLUMNS]
+    if evidence.study.certifies:
+        certified = {outcome.case for outcome in evidence.outcomes() if outcome.certified}
+        for case, row in zip(cases, rows, strict=True):
+            row["certified"] = "yes" if case in certified else "no"
+        columns.insert(2, ReportColumn("certified", "Certified", text=True))
+        notes.append(
+            f"{len(certified & cases.keys())} of the optima are certified: a separate checker has "
+            "accepted a proof that no solution is better."
+        )
+    return ReportTable(evidence.study.name, "Best solutions and bounds", columns, rows, notes)
 
 
 def instance_row(case: Case, best: Best) -> dict[str, str]:

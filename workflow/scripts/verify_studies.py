@@ -10,7 +10,7 @@ from pathlib import Path
 
 from artifact.archive import Archive
 from artifact.building import build
-from artifact.checking import contradictions, record_faults
+from artifact.checking import certificate_faults, contradictions, record_faults, verdict_faults
 from artifact.command import StudyError, run_script
 from artifact.instances import obtain
 from artifact.outputs import reported
@@ -43,8 +43,9 @@ def verify(published: Path) -> None:
     example = shlex.quote(str(min(records)[1])) if records else "RECORD.json"
     print(
         "This checked the instances' checksums, the solutions and the arithmetic. It did not "
-        "check the proofs\nof optimality. To prove one instance again and compare it with its "
-        f"record:\n  ./run python workflow/scripts/prove_again.py {example}"
+        "check the proofs\nof optimality; the target `certify` checks those with a certificate. To "
+        "prove one instance again and\ncompare it with its record:"
+        f"\n  ./run python workflow/scripts/prove_again.py {example}"
     )
 
 
@@ -53,11 +54,14 @@ def study_faults(evidence: Evidence, folder: Path, scratch: Path) -> list[str]:
     faults = [f"{path}: no run of the study" for path in archive.strays(evidence.study)]
     unavailable: dict[str, str] = {}  # a set that cannot be had does not stop the other checks
     for run, result in evidence.results.items():
-        source = run.case.source
+        source, record = run.case.source, folder / run.record
+        faults += [f"{record}: {fault}" for fault in certificate_faults(result, record)]
+        if check := evidence.checks.get(run):
+            faults += [f"{record}: {fault}" for fault in verdict_faults(result, check)]
         try:
             if source not in unavailable:
                 found = record_faults(run, result, obtain(run.case, scratch))
-                faults += [f"{folder / run.record}: {fault}" for fault in found]
+                faults += [f"{record}: {fault}" for fault in found]
         except StudyError as error:
             unavailable[source] = f"{folder}: the solutions on {source} are not checked: {error}"
     faults += [f"{folder}/{fault}" for fault in contradictions(evidence.results)]

@@ -11,13 +11,13 @@ experiments:
         DFC: &ropke
           {variant: DFC, protocol: paper, known_vehicles: published, known_cost: published}
         DFC-threads: {<<: *ropke, time_limit: 1200, threads: all}
-        hybrid: {variant: hybrid}
+        hybrid: {variant: hybrid, certificate: true}
     - source: ropke
       instances: ["{AA,BB}{30,35,40,45,50,55,60,65,70,75}", "{CC,DD}{30,35,40,45,50,55}"]
       settings: {time_limit: 3600}
       runs:
         DFC: *ropke
-        hybrid: {variant: hybrid}
+        hybrid: {variant: hybrid, certificate: true}
 
   figures:
     - source: ropke
@@ -39,7 +39,7 @@ experiments:
       runs:
         DFC: &usual {variant: DFC, protocol: paper, time_limit: 900}
         network: {<<: *usual, optimum_from: hybrid, time_limit: 3600}
-        hybrid: &hybrid {variant: hybrid, time_limit: 1800}
+        hybrid: &hybrid {variant: hybrid, certificate: true, time_limit: 1800}
 
   # The `root` runs time column generation alone. `enumeration` absorbs every node, so it lists
   # whole routes; it runs on the nine instances that the paper solved without cuts.
@@ -83,4 +83,4 @@ experiments:
     - source: tddrp
       instances: ["45-centre-random-{1,2,3}-q100-flags"]
       runs:
-        hybrid: *hybrid
+        hybrid: {<<: *hybrid, certificate: false}

@@ -26,6 +26,7 @@ experiments:
         threads: all
       hybrid:
         variant: hybrid
+        certificate: true
   - source: ropke
     instances:
     - '{AA,BB}{30,35,40,45,50,55,60,65,70,75}'
@@ -40,6 +41,7 @@ experiments:
         known_cost: published
       hybrid:
         variant: hybrid
+        certificate: true
   figures:
   - source: ropke
     instances:
@@ -80,6 +82,7 @@ experiments:
         optimum_from: hybrid
       hybrid:
         variant: hybrid
+        certificate: true
         time_limit: 1800
   table5:
   - source: tddrp
@@ -133,6 +136,7 @@ experiments:
         stop_after: root
       hybrid:
         variant: hybrid
+        certificate: true
         time_limit: 1800
   - source: tddrp
     instances:
@@ -179,6 +183,7 @@ experiments:
         stop_after: root
       hybrid:
         variant: hybrid
+        certificate: true
         time_limit: 1800
   - source: tddrp
     instances:
@@ -201,4 +206,5 @@ experiments:
     runs:
       hybrid:
         variant: hybrid
+        certificate: false
         time_limit: 1800

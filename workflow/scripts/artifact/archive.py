@@ -4,12 +4,15 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
+from artifact.certificates import CertificateCheck, certificate_file, verdict_file
 from artifact.checking import setting_faults
 from artifact.instances import sha256
 from artifact.records import Evidence, RunOutcome, read_record
 from artifact.study import PlannedRun, Study
 from fragvrp.io.files import write_atomically
 from fragvrp.result import Result
+
+RUNS_FILES = ("records/**/*.json", "certificates/**/*.gz", "certificates/**/*.json")
 
 
 def settles(run: PlannedRun, result: Result) -> bool:
@@ -32,19 +35,23 @@ class Archive:
         path = self.folder / run.record
         return read_record(path) if path.is_file() else None
 
+    def check(self, run: PlannedRun) -> CertificateCheck | None:
+        path = verdict_file(self.folder / run.record)
+        return CertificateCheck.read(path) if path.is_file() else None
+
     def evidence(self, study: Study) -> Evidence:
-        records = {run: self.record(run) for run in study.runs}
-        return Evidence(study, {run: one for run, one in records.items() if one is not None})
+        records = {run: one for run in study.runs if (one := self.record(run))}
+        checks = {run: check for run in records if (check := self.check(run))}
+        return Evidence(study, records, checks)
 
     def strays(self, study: Study) -> list[Path]:
-        """Records that are no run of the study."""
-        planned = {self.folder / run.record for run in study.runs}
-        return [
-            path for path in sorted(self.folder.glob("records/**/*.json")) if path not in planned
-        ]
+        """Records, certificates and verdicts that are of no run of the study."""
+        records = [self.folder / run.record for run in study.runs]
+        planned = {*records, *map(certificate_file, records), *map(verdict_file, records)}
+        return [path for path in self._files(*RUNS_FILES) if path not in planned]
 
     def seal(self) -> None:
-        """Write the checksums that let `verify` see any later change to a record or a picture."""
+        """Write checksums, so that `verify` sees any later change to a run's files or a picture."""
         lines = [f"{digest}  {name}\n" for name, digest in self._checksums().items()]
         write_atomically(self.checksum_file, "".join(lines))
 
@@ -62,6 +69,8 @@ class Archive:
                 yield f"{self.folder / name}: {change} since it was published"
 
     def _checksums(self) -> dict[str, str]:
-        patterns = ("records/**/*.json", "figures/*.png", "figures/*.pdf")
-        paths = sorted(path for pattern in patterns for path in self.folder.glob(pattern))
+        paths = self._files(*RUNS_FILES, "figures/*.png", "figures/*.pdf")
         return {path.relative_to(self.folder).as_posix(): sha256(path) for path in paths}
+
+    def _files(self, *patterns: str) -> list[Path]:
+        return sorted(path for pattern in patterns for path in self.folder.glob(pattern))

@@ -8,6 +8,7 @@ from pathlib import Path
 import fragvrp
 from artifact.baselines import BASELINES
 from artifact.cases import Case
+from artifact.certificates import CertificateCheck, certificate_file, certificate_hash
 from artifact.instances import catalogue, require_checksum, sha256
 from artifact.records import RunOutcome
 from artifact.solutions import best_by_case, bound_value, exceeds, solution_value
@@ -35,7 +36,7 @@ def record_faults(run: PlannedRun, result: Result, file: Path) -> Iterator[str]:
     if result.reason == "interrupted":
         yield "the run was interrupted"
     yield from setting_faults(run, result)
-    yield from _solution_faults(result, instance)
+    yield from solution_faults(result, instance)
 
 
 def setting_faults(run: PlannedRun, result: Result) -> Iterator[str]:
@@ -45,8 +46,31 @@ def setting_faults(run: PlannedRun, result: Result) -> Iterator[str]:
         if name == "solver" and run.variant in BASELINES:  # it is its own solver
             continue
         used = result.settings.get(name)
+        if name == "parameters" and run.certifies and used:  # such a run adds some of its own
+            used = {key: value for key, value in used.items() if key in planned}
         if plain(used) != plain(planned):  # as a record writes them
             yield f"settings.{name} is {used}, but the study has {planned}"
+
+
+def certificate_faults(result: Result, record: Path) -> Iterator[str]:
+    """Is the certificate that the record names beside it? This does not check the proof."""
+    if (named := certificate_hash(result)) is None:
+        return
+    if not (file := certificate_file(record)).is_file():
+        yield f"its certificate {file} is missing. Restore that, or delete the record."
+    elif (sha256(file), file.stat().st_size) != (named, result.provenance.get("certificate_bytes")):
+        yield f"{file} is not the certificate that its run wrote"
+
+
+def verdict_faults(result: Result, check: CertificateCheck) -> Iterator[str]:
+    if not check.is_of(result):
+        yield "its verdict is on another certificate or instance"
+    elif (proven := check.proven) and result.vehicles is not None and result.cost is not None:
+        too_cheap = exceeds((0, proven.cost), (0, result.cost))
+        if result.vehicles < proven.vehicles or (
+            too_cheap and result.vehicles <= proven.cost_holds_to
+        ):
+            yield f"its solution is better than its certificate allows: {proven}"
 
 
 def contradictions(results: Mapping[PlannedRun, Result]) -> Iterator[str]:
@@ -63,7 +87,7 @@ def contradictions(results: Mapping[PlannedRun, Result]) -> Iterator[str]:
                 )
 
 
-def _solution_faults(result: Result, instance: Instance) -> Iterator[str]:
+def solution_faults(result: Result, instance: Instance) -> Iterator[str]:
     if result.routes is None:
         if result.status in ("optimal", "feasible") or result.cost is not None:
             yield f"it has no routes, but the status {result.status} and the cost {result.cost}"

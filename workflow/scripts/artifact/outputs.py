@@ -21,7 +21,7 @@ class StudyOutput:
     """The script make_NAME.py builds it. A study has it if it has one of the experiments."""
 
     name: str
-    experiments: tuple[str, ...] | None  # None for any: every study of a user's own has it
+    experiments: tuple[str, ...] | None  # None for any; see `outputs_of`
     is_figure: bool = False
     about_paper: bool = False  # it says nothing of a user's own files
     needs_records: bool = True
@@ -59,6 +59,7 @@ OUTPUTS = {
         StudyOutput("best_known_summary", (BEST_KNOWN,)),
         StudyOutput("best_known", (BEST_KNOWN,)),
         StudyOutput("solutions", ("table3", "figures", "table4", "table5", "vrptw")),
+        StudyOutput("certificates", None),
         StudyOutput("benchmark", ("benchmark",)),
     )
 }
@@ -82,13 +83,16 @@ def is_about_paper(study: Study) -> bool:
 
 
 def outputs_of(study: Study) -> list[StudyOutput]:
-    own = is_users_own(study)
-    return [
-        output
-        for output in OUTPUTS.values()
-        if (own if output.experiments is None else any(map(output.uses, study.experiments)))
-        if output.name != "flags" or "flags" in study.experiments
-    ]
+    def has(output: StudyOutput) -> bool:
+        if output.name == "certificates":
+            return study.certifies
+        if output.name == "flags":
+            return "flags" in study.experiments
+        if output.experiments is None:
+            return is_users_own(study)
+        return any(map(output.uses, study.experiments))
+
+    return list(filter(has, OUTPUTS.values()))
 
 
 def reported(study: Study) -> list[StudyOutput]:

@@ -15,6 +15,7 @@ from typing import Any
 from artifact.archive import Archive, settles
 from artifact.baselines import BASELINES, version
 from artifact.cases import Case
+from artifact.certificates import certificate_file, certificate_hash, verdict_file
 from artifact.checking import setting_faults
 from artifact.command import StudyError
 from artifact.instances import sha256
@@ -95,6 +96,7 @@ class Job:
     memory_mb: int
     key: Mapping[str, Any]  # the settings that its output depends on
     optimum: Path | None = None  # the record that `last_network` starts from
+    certificate: Path | None = None  # written beside the record, which names it by its hash
 
     @property
     def threads(self) -> int:
@@ -111,6 +113,8 @@ class Job:
         job: dict[str, Any] = {"instance": str(self.case.file), "read": self.case.keywords}
         if self.settings.get("variant", "hybrid") == "hybrid":
             job["stamp"] = self.stamp
+        if self.certificate:
+            job["certificate"] = str(self.certificate)
         return json.dumps({**job, "settings": self.settings}, sort_keys=True)
 
     @property
@@ -142,6 +146,10 @@ class JobPlan:
     def _present(self) -> int:
         return cores_present()
 
+    @property
+    def archive(self) -> Archive:
+        return Archive(Path(self.config.get("published", REPRODUCED), self.study.name))
+
     def stage_file(self, instance: str, stage: str, key: str) -> Path:
         return self.folder / "stages" / instance / f"{stage}-{key}.npz"
 
@@ -150,8 +158,7 @@ class JobPlan:
         """Where each record comes from. A run that is filtered out and unpublished has none."""
         selected = set(select(self.study, self.config))
         needed = selected | {run.optimum_run for run in selected}
-        archive = Archive(Path(self.config.get("published", REPRODUCED), self.study.name))
-        records = {}
+        archive, records = self.archive, {}
         for run in self.study.runs:
             solve_anyway = run in selected and is_again(self.config)
             result = None
@@ -164,6 +171,28 @@ class JobPlan:
             elif run in needed:
                 records[run] = self.folder / run.record
         return records
+
+    @cached_property
+    def verdicts(self) -> dict[PlannedRun, Path]:
+        """Where the verdict on each certificate comes from. A published one is not made again."""
+        selected, verdicts = set(select(self.study, self.config)), {}
+        for run, record in self.records.items():
+            new = verdict_file(self.folder / run.record)
+            if record == self.folder / run.record:
+                if run.certifies:
+                    verdicts[run] = new
+            elif verdict_file(record).is_file():
+                verdicts[run] = verdict_file(record)
+            elif run in selected and certificate_file(record).is_file():
+                verdicts[run] = new
+        return verdicts
+
+    @cached_property
+    def to_certify(self) -> list[PlannedRun]:
+        """The chosen runs with a published certificate, unless its own verdict proves nothing."""
+        runs = (run for run in select(self.study, self.config) if run.variant == "hybrid")
+        written = (run for run in runs if certificate_hash(self.archive.record(run)))
+        return [run for run in written if not (check := self.archive.check(run)) or check.proven]
 
     @cached_property
     def jobs(self) -> dict[Path, Job]:
@@ -186,6 +215,9 @@ class JobPlan:
             source = run.optimum_run
             optimum = self.records.get(source, self.folder / source.record) if source else None
             job = self._job(run.case, settings, previous, settings, optimum)
+            if run.certifies:
+                certificate = certificate_file(self.folder / run.record)
+                job = replace(job, key={**settings, "certificate": True}, certificate=certificate)
             jobs[self.folder / run.record] = self._as_proven(run, job) or job
         return jobs
 

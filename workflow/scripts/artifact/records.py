@@ -5,11 +5,12 @@ from __future__ import annotations
 import json
 import math
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from artifact.cases import Case
+from artifact.certificates import CertificateCheck, verdict_file
 from artifact.command import StudyError
 from artifact.study import PlannedRun, Study, load_saved_study
 from fragvrp.result import Result
@@ -21,6 +22,7 @@ class RunOutcome:
 
     run: PlannedRun
     result: Result | None
+    check: CertificateCheck | None = None  # of its certificate
 
     @property
     def case(self) -> Case:
@@ -36,6 +38,11 @@ class RunOutcome:
         if self.result is None or self.run.is_partial:
             return False
         return self.result.status == "optimal" and self.result.seconds <= self.time_limit
+
+    @property
+    def certified(self) -> bool:
+        """The checker has accepted a proof that its solution is optimal."""
+        return bool(self.result and self.check and self.check.proves_optimal(self.result))
 
     @property
     def infeasible(self) -> bool:
@@ -85,10 +92,11 @@ class RunOutcome:
 class Evidence:
     study: Study
     results: Mapping[PlannedRun, Result]
+    checks: Mapping[PlannedRun, CertificateCheck] = field(default_factory=dict)
 
     def outcomes(self, experiment: str | None = None, label: str | None = None) -> list[RunOutcome]:
         return [
-            RunOutcome(run, self.results.get(run))
+            RunOutcome(run, self.results.get(run), self.checks.get(run))
             for run in self.study.runs
             if experiment in (None, run.experiment) and label in (None, run.label)
         ]
@@ -107,8 +115,13 @@ class Evidence:
         records: dict[str, Any] = {}
         for path in checked:
             records |= json.loads(path.read_bytes())
-        runs = {run.record.as_posix(): run for run in study.runs}
-        return Evidence(study, {runs[key]: Result.from_json(one) for key, one in records.items()})
+        results, checks = {}, {}
+        for run in study.runs:
+            if record := records.get(run.record.as_posix()):
+                results[run] = Result.from_json(record)
+            if verdict := records.get(verdict_file(run.record).as_posix()):
+                checks[run] = CertificateCheck.from_json(verdict)
+        return Evidence(study, results, checks)
 
 
 def read_record(path: Path) -> Result:

@@ -9,6 +9,8 @@ from artifact import preload  # noqa: F401
 from artifact.command import run_script
 from fragvrp.settings import Settings
 
+HYBRID_ONLY = ("stamp", "certificate")  # what only a job of `hybrid` is told
+
 
 def run_stage(stage: Callable[..., object]) -> None:
     """Call a function of `fragvrp.stages` with the command line's files and settings."""
@@ -23,7 +25,7 @@ def run_stage(stage: Callable[..., object]) -> None:
         settings = arguments.job["settings"]
         # A baseline's name is no setting of ours.
         named = {"name": settings.pop("variant")} if stage.__name__ == "solve_baseline" else {}
-        named |= {key: arguments.job[key] for key in ("stamp",) if key in arguments.job}
+        named |= {key: value for key, value in arguments.job.items() if key in HYBRID_ONLY}
         files = [path for path in (arguments.previous, arguments.optimum, arguments.output) if path]
         stage(
             Path(arguments.job["instance"]),

@@ -32,6 +32,7 @@ class PlannedRun:
     case: Case
     settings: Mapping[str, Any] = field(compare=False)
     optimum_from: str | None = field(default=None, compare=False)  # another run's label
+    certifies: bool = field(default=False, compare=False)  # it writes a certificate
 
     @property
     def variant(self) -> str:
@@ -78,6 +79,10 @@ class Study:
     @property
     def experiments(self) -> list[str]:
         return list(self.document["experiments"])
+
+    @property
+    def certifies(self) -> bool:
+        return any(run.certifies for run in self.runs)
 
     def as_yaml(self) -> str:
         return as_yaml(dict(self.document))
@@ -150,8 +155,9 @@ def _each_run(document: Mapping[str, Any], path: Path) -> Iterator[PlannedRun]:
                     settings = _with_published(_merged(*levels, own), case, path)
                     options = tuple((key, settings.pop(key)) for key in OPTIONS if key in settings)
                     optimum_from = settings.pop("optimum_from", None)
+                    certifies = settings.pop("certificate", False)
                     changed = replace(case, options=options)
-                    yield PlannedRun(experiment, label, changed, settings, optimum_from)
+                    yield PlannedRun(experiment, label, changed, settings, optimum_from, certifies)
 
 
 def _merged(*levels: Mapping[str, Any]) -> dict[str, Any]:
@@ -171,6 +177,8 @@ def _fault(run: PlannedRun, runs: Mapping[Path, PlannedRun], usual_rule: str) ->
         return (
             f"changes the problem, which the model for {run.variant} cannot follow. Drop this run."
         )
+    if run.certifies and run.variant != "hybrid":
+        return "asks for a certificate, which only the variant hybrid writes."
     if run.optimum_run is not None:
         if run.variant in ("hybrid", *BASELINES) or "stop_after" in run.settings:
             return "has optimum_from, so it needs a variant from B to DFC and no stop_after."
