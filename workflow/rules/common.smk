@@ -32,9 +32,10 @@ os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 
 
 def default_study():
-    """`quick` publishes nothing to certify. A job on a cluster knows only its own rule."""
-    asked = workflow.dag_settings
-    rules = {*asked.targets, *(job.rulename for job in asked.target_jobs)} if asked else set()
+    """`quick` publishes nothing to certify. Snakemake tells its targets only after this file is
+    read, so they are taken from the command line, where a cluster's job has RULE:WILDCARDS.
+    """
+    rules = {word.partition(":")[0] for word in sys.argv[1:]}
     return "overnight" if rules & {"certify", "check_published"} else "quick"
 
 
