@@ -12,6 +12,7 @@ sys.path.insert(0, str(Path(workflow.basedir, "workflow", "scripts")))
 include: "workflow/rules/common.smk"
 include: "workflow/rules/instances.smk"
 include: "workflow/rules/solve.smk"
+include: "workflow/rules/certify_lookups.smk"
 include: "workflow/rules/certify.smk"
 include: "workflow/rules/report.smk"
 
