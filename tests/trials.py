@@ -85,7 +85,18 @@ TUNINGS = {
         "onboard.first_beam": 1,
         "onboard.first_ng_size": 1,
         "onboard.first_labels": 5,
+        "onboard.beam_work": 0,
+        "onboard.moves_per_request": 0,
+        "interior.first_work": 1,
     },
+    "early trials": {
+        "interior.first_trial": 0,
+        "interior.trial_share": 5,
+        "interior.searches": 0,
+        "interior.patient_work": 0,
+    },
+    "cost floor": {"root.floor_work": 1},
+    "coarse bounds": {"onboard.unpaired.buckets_per_step": 0.3, "onboard.unpaired.ng_size": 0},
     "little patience": {"onboard.patience": 3000, "onboard.cost_share": 1},
 }
 # How often `draw` takes a tuning, if not half of the time.

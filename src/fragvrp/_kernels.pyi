@@ -73,6 +73,26 @@ class Labels:
 class Pairing:
     def __init__(self, graph: Graph, loads: Floats, capacity: float, budget: Budget, /) -> None: ...
 
+def improve_routes(
+    pairing: Pairing,
+    prices: Prices,
+    paths: Ragged,
+    starts: int,
+    moves: int,
+    count: int,
+    seed: int,
+    budget: Budget,
+    /,
+) -> Ragged:
+    """Paths of negative reduced cost that local search finds from the best of those given."""
+
+class UnpairedBounds:
+    def __init__(self, pairing: Pairing, backward: Labels, buckets: int, budget: Budget, /) -> None:
+        """Completion bounds, from the labels of a graph in which each stop is a request."""
+
+    @property
+    def work(self) -> int: ...
+
 class SubsetLabels:
     def __init__(
         self,
@@ -80,11 +100,16 @@ class SubsetLabels:
         prices: Prices,
         beam: int,
         bounding: bool,
+        bounds: UnpairedBounds | None,
+        limit: float,
         max_labels: int,
+        threads: int,
         budget: Budget,
         /,
     ) -> None:
-        """One forward pass with subset dominance. It is exact if `beam` is zero."""
+        """One forward pass with subset dominance. If `beam` is zero, it is exact for the routes
+        whose reduced cost is within the `limit`.
+        """
 
     def __len__(self) -> int: ...
     @property

@@ -20,6 +20,7 @@ from trials import Stages, assert_proves, false_claim, is_proof, solve
 from fragvrp import Route, _kernels
 from fragvrp.algorithms.root import RootSolver
 from fragvrp.errors import SolverError
+from fragvrp.model.arrays import Ragged
 from fragvrp.model.columns import Columns
 from fragvrp.pricing.pricer import Level
 from fragvrp.solvers.mip import MipSearch
@@ -34,6 +35,10 @@ SCENARIOS = {
     "one more vehicle": (
         fractional_instance("pdptw", 0, 6, apart=True),
         {"variant": "BFC", "cut_rounds": 0, "whole_lp": False},
+    ),
+    "sets in labels": (
+        fractional_instance("pdptw", 2, 5),
+        {"variant": "DFC", "whole_lp": False, "tunings": ["sets in labels", "early trials"]},
     ),
 }
 
@@ -72,6 +77,10 @@ def label_cap(real, *arguments):
     return real(*arguments[:-4], 3, *arguments[-3:])
 
 
+def subset_label_cap(real, *arguments):
+    return real(*arguments[:-3], 3, *arguments[-2:])
+
+
 def fragment_cap(real, *arguments):
     return real(*arguments[:-2], 1, arguments[-1])
 
@@ -107,15 +116,20 @@ FAULTS = {
     "MIP unfinished": (MipSearch, "run", mip_gives_up, 1),
     "MIP garbage": (MipSearch, "run", mip_gives_garbage, 1),
 }
+ONBOARD_FAULTS = {
+    "subset label cap": (_kernels, "SubsetLabels", subset_label_cap, np.inf),
+    "no memory for bounds": (_kernels, "UnpairedBounds", no_memory, 1),
+}
 
 
 def test_the_scenarios_take_the_steps_that_they_are_named_after():
-    branching, phases, vehicles = (
+    branching, phases, vehicles, labels = (
         solve(instance, solver="scip", **options) for instance, options in SCENARIOS.values()
     )
     assert branching.statistics["branch_nodes"] >= 1
     assert phases.statistics["phases"] >= 2
     assert vehicles.vehicles > vehicles.statistics["fleet_bound"]
+    assert labels.statistics["phases"] >= 1
 
 
 def solve_with(scenario, owner, name, replacement, on_event=None):
@@ -141,10 +155,12 @@ def places(scenario, owner, name):
     return [(stage, made[-1]) for stage, made in calls.items()] + middles
 
 
-@pytest.mark.parametrize("scenario", SCENARIOS)
-@pytest.mark.parametrize("fault", FAULTS)
+@pytest.mark.parametrize(
+    ("fault", "scenario"),
+    [*itertools.product(FAULTS, SCENARIOS), *itertools.product(ONBOARD_FAULTS, ["sets in labels"])],
+)
 def test_a_fault_in_any_stage_leads_to_no_false_claim(fault, scenario):
-    owner, name, strike, length = FAULTS[fault]
+    owner, name, strike, length = (FAULTS | ONBOARD_FAULTS)[fault]
     instance, real = SCENARIOS[scenario][0], getattr(owner, name)
     assert places(scenario, owner, name)
     for stage, first in places(scenario, owner, name):
@@ -198,6 +214,22 @@ def test_heuristic_pricing_that_misses_every_route_proves_nothing(variant, probl
     result = solve(instance, variant=variant, heuristic="greedy", tunings=["rough pricing"])
     assert_proves(instance, result, optimum(instance))
     assert len(levels) - levels.count(Level.EXACT) > 3
+
+
+@pytest.mark.parametrize("variant", ["DFC", "hybrid"])
+def test_a_beam_and_a_local_search_that_miss_every_route_prove_nothing(variant, monkeypatch):
+    real, beams = _kernels.SubsetLabels, []
+
+    def blind(pairing, prices, beam, bounding, bounds, limit, *rest):
+        beams.append(beam)
+        return real(pairing, prices, beam, bounding, bounds, -np.inf if beam else limit, *rest)
+
+    monkeypatch.setattr(_kernels, "SubsetLabels", blind)
+    monkeypatch.setattr(_kernels, "improve_routes", lambda *_: Ragged.of([]))
+    instance = fractional_instance("pdptw", 2, 6)
+    result = solve(instance, variant=variant, heuristic="greedy", tunings=["sets in labels"])
+    assert_proves(instance, result, optimum(instance))
+    assert beams.count(0) > 3 < len(beams) - beams.count(0)
 
 
 def test_a_solution_that_the_checker_refuses_is_never_reported():

@@ -72,6 +72,59 @@ def test_exact_pricing_finds_the_least_reduced_cost_under_any_branching():
     assert checked > 30
 
 
+def test_threads_and_completion_bounds_leave_the_least_reduced_cost_as_it_is():
+    instance, rng = random_instance("pdptw", 3, 7), np.random.default_rng(0)
+    graph, n = rules_of(instance).paired_graph(instance, Budget()), instance.requests
+    plain = EngineParameters().changed({"onboard.unpaired.enabled": False})
+    pricers = [
+        OnboardPricer(graph, parameters, Budget(), threads)
+        for parameters, threads in ((plain, 1), (EngineParameters(), 1), (EngineParameters(), 3))
+    ]
+    for _ in range(10):
+        shares = rng.uniform(0, 4 * graph.edges.arcs.cost.mean(), n)
+        memory = np.ones((graph.edges.vertices, n), bool)
+        duals = Duals(1.0, shares, 0.0, Cuts.none(), np.zeros(0), memory)
+        unpruned, alone, shared = (pricer.price(duals, Level.EXACT, 5) for pricer in pricers)
+        assert unpruned.least == pytest.approx(alone.least) and alone.least < 0
+        assert alone.columns.routes() == shared.columns.routes()
+
+
+def test_local_search_gives_only_allowed_routes_of_negative_reduced_cost():
+    given = 0
+    for found, whole, rng in cases(60):
+        pricer, allowed = branched(found, whole, rng)
+        duals = random_duals(found, rng)
+        reduced = reduced_costs(found, duals, limited=True)
+        pricer.favour(found.columns.take(np.flatnonzero(allowed)[:3]))
+        duals = replace(duals, fleet=np.median(reduced))
+        for route in pricer.price_sparsely(duals, Level.HEURISTIC_RESOURCES, 5).routes():
+            place = found.routes.index(route)
+            assert allowed[place] and reduced[place] < duals.fleet + 1e-9
+            given += 1
+    assert given > 30
+
+
+def test_the_gap_while_the_fleet_is_in_doubt_holds_for_every_fleet_up_to_the_incumbents():
+    raised = 0
+    for seed in range(12):
+        instance, floors = fractional_instance("pdptw", seed, 5, apart=seed % 2 == 0), []
+        start = [route for route in listed(instance).routes if len(route.stops) == 4]
+        if len(start) < instance.requests:
+            continue
+        result = solve(
+            instance,
+            start=[instance.in_ids(route) for route in start],
+            tunings=["sets in labels", "cost floor"],
+            on_event=floors.append,
+        )
+        assert false_claim(instance, result, optimum(instance)) is None
+        for event in (event for event in floors if event.name == "raised_cost_floor"):
+            limited = instance.changed(objective="cost", max_vehicles=event.details["vehicles"])
+            assert event.details["cost"] <= optimum(limited)[1] + 1e-6
+            raised += event.details["cost"] > 0.9 * optimum(limited)[1]
+    assert raised > 2
+
+
 def test_the_listed_states_hold_every_route_within_the_gap_and_not_every_other():
     dropped = 0
     for found, whole, rng in cases(120):
@@ -123,7 +176,7 @@ def test_huge_costs_on_other_edges_do_not_blur_a_close_optimum(seed):
 @pytest.mark.parametrize("threads", [1, 2])
 def test_a_search_begins_again_on_the_listed_graph_from_within_its_tree(threads):
     instance, within_tree = fractional_instance("pdptw", 2, 5), False
-    for patience in (20_000, 30_000, 45_000):
+    for patience in (30_000 * 2**power for power in range(7)):
         events = []
         result = solve(
             instance,
@@ -137,7 +190,8 @@ def test_a_search_begins_again_on_the_listed_graph_from_within_its_tree(threads)
         assert (result.status, result.cost) == ("optimal", pytest.approx(optimum(instance)[1]))
         names = [event.name for event in events]
         before = events[: names.index("listed_after_all")] if "listed_after_all" in names else []
-        within_tree |= any(event.details.get("stage") == "branching" for event in before)
+        if within_tree := any(event.details.get("stage") == "branching" for event in before):
+            break
     assert within_tree
 
 
@@ -147,6 +201,8 @@ def test_a_search_begins_again_on_the_listed_graph_from_within_its_tree(threads)
     [
         ("late listing", "kept sets in labels"),
         ("narrow beams", "kept sets in labels"),
+        ("coarse bounds", "kept sets in labels"),
+        ("early trials", "priced at scaled duals"),
         ("little patience", "listed after all"),
     ],
 )

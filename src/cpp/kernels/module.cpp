@@ -6,6 +6,7 @@
 #include "convert.hpp"
 #include "onboard.hpp"
 #include "separation.hpp"
+#include "subset_improving.hpp"
 #include "subset_labelling.hpp"
 
 using namespace fragvrp;
@@ -144,17 +145,41 @@ void bind_subset_labelling(nb::module_& m) {
           },
           nb::keep_alive<1, 2>());
 
+  m.def("improve_routes", [](const Pairing& pairing, const Prices& prices, handle paths, int starts,
+                             int moves, int count, uint64_t seed, handle budget) {
+    const Rows rows = rows_of(paths);
+    const Stop stop = stop_of(budget);
+    return ragged(unlocked([&] {
+      return improve_routes(pairing, prices, rows, starts, moves, count, seed, stop).paths;
+    }));
+  });
+
+  nb::class_<UnpairedBounds>(m, "UnpairedBounds")
+      .def(
+          "__init__",
+          [](UnpairedBounds* self, const Pairing& pairing, const Labels& backward, int buckets,
+             handle budget) {
+            const Stop stop = stop_of(budget);
+            unlocked([&] { new (self) UnpairedBounds(pairing, backward, buckets, stop); });
+          },
+          nb::keep_alive<1, 2>())
+      .def_ro("work", &UnpairedBounds::work);
+
   nb::class_<SubsetLabels>(m, "SubsetLabels")
       .def(
           "__init__",
           [](SubsetLabels* self, const Pairing& pairing, const Prices& prices, int beam,
-             bool bounding, int64_t max_labels, handle budget) {
+             bool bounding, const UnpairedBounds* bounds, double limit, int64_t max_labels,
+             int threads, handle budget) {
+            const SubsetPass pass{beam, bounding, bounds, limit, max_labels};
             const Stop stop = stop_of(budget);
             unlocked([&] {
-              new (self) SubsetLabels(pairing, prices, {beam, bounding, max_labels}, stop);
+              ThreadPool pool(threads);
+              new (self) SubsetLabels(pairing, prices, pass, pool, stop);
             });
           },
-          nb::keep_alive<1, 2>(), nb::keep_alive<1, 3>())
+          nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg().none(), nb::arg(), nb::arg(),
+          nb::arg(), nb::arg(), nb::keep_alive<1, 2>(), nb::keep_alive<1, 3>())
       .def("__len__", &SubsetLabels::size)
       .def_ro("work", &SubsetLabels::work)
       .def_ro("truncated", &SubsetLabels::truncated)

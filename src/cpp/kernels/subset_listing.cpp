@@ -1,6 +1,7 @@
 // Listing the states within a gap: backward labelling in which only equal sets on board compete,
 // pruned by the forward labels. A backward label's set is the one on board on leaving its vertex.
 #include <map>
+#include <queue>
 #include <set>
 
 #include "subset_labelling.hpp"

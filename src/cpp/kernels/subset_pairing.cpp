@@ -6,6 +6,9 @@ namespace {
 // In the engine's units. A label's cost holds the skipping costs of all that it carries, so one as
 // large as an edge of "no road" would round the rest of it away.
 constexpr double kMaxSkipping = 1e3;
+// The search for an order of deliveries takes so many of them, and gives up after so many steps.
+constexpr size_t kMostOrdered = 24;
+constexpr int kOrderTries = 60;
 
 }  // namespace
 
@@ -19,6 +22,7 @@ Pairing::Pairing(const Graph& graph, std::span<const double> loads, double capac
       rigid(words, Word{.bits = 0}),
       edges_(size_t(size) * size, nullptr),
       shortest_(edges_.size(), kInfinity),
+      quickest_(size, kInfinity),
       skipping_(n, 0) {
   for (int vertex = 0; vertex < size; ++vertex) {
     earliest.push_back(graph.least[kForward][state(vertex)].time);
@@ -27,6 +31,7 @@ Pairing::Pairing(const Graph& graph, std::span<const double> loads, double capac
     for (const Step& step : graph.steps(kForward, state(vertex))) {
       edges_[vertex * size + step.target] = &step;
       shortest_[vertex * size + step.target] = step.duration;
+      if (vertex) quickest_[step.target] = std::min(quickest_[step.target], step.duration);
     }
   }
   for (int via = 1; via < size - 1; ++via) {
@@ -38,6 +43,15 @@ Pairing::Pairing(const Graph& graph, std::span<const double> loads, double capac
       for (int to = 0; to < size; ++to) row[to] = std::min(row[to], first + onward[to]);
     }
   }
+  for (int vertex = 0; vertex < size; ++vertex)
+    for (int request = 0; request < n; ++request) {
+      const auto both = [&](int first, int second) {
+        const double by = std::min(latest[first], departure(first, second, latest[second]));
+        return departure(vertex, first, by);
+      };
+      const int one = delivery(request), other = is_pickup(vertex) ? vertex + n : one;
+      deadlines_.push_back(std::max(both(one, other), both(other, one)));
+    }
   for (int request = 0; request < n; ++request) {
     stop.poll();
     bool skippable = true;
@@ -89,15 +103,38 @@ std::vector<double> Pairing::skipping_costs(const Prices& prices, Stop stop) con
   return costs;
 }
 
-bool Pairing::deliverable(int vertex, double time, const Word* onboard, int newest) const {
-  const auto in_order = [&](int first, int second) {
-    return arrival(arrival(time, vertex, first), first, second) <= latest[second];
-  };
-  return all_requests(onboard, words, [&](int request) {
-    const int one = delivery(request), other = delivery(newest);
-    return arrival(time, vertex, one) <= latest[one] &&
-           (request == newest || in_order(one, other) || in_order(other, one));
+bool Pairing::deliverable(int vertex, double time, const Word* onboard, int64_t& work) const {
+  std::array<int, kMostOrdered> deliveries;
+  size_t count = 0;
+  all_requests(onboard, words, [&](int request) {
+    deliveries[count] = delivery(request);
+    return ++count < kMostOrdered;
   });
+  const auto some = std::span(deliveries).first(count);
+  std::ranges::sort(some, {}, [&](int vertex) { return latest[vertex]; });
+  int tries = kOrderTries;
+  const bool found = in_some_order(vertex, time, some, tries);
+  work += (kOrderTries - tries) * (2 + count);
+  return found;
+}
+
+// Depth first, the most urgent delivery first. They come sorted by the ends of their windows.
+bool Pairing::in_some_order(int vertex, double time, std::span<int> deliveries, int& tries) const {
+  if (deliveries.empty() || --tries < 0) return true;
+  double busy = time;  // serving all those so far takes at least until then
+  for (int next : deliveries) {
+    busy += quickest_[next];
+    if (std::max(busy, arrival(time, vertex, next)) > latest[next]) return false;
+  }
+  // Each swap brings another to the front, and leaves the rest sorted.
+  for (int& next : deliveries) {
+    std::swap(deliveries[0], next);
+    const int first = deliveries[0];
+    if (in_some_order(first, arrival(time, vertex, first), deliveries.subspan(1), tries))
+      return true;
+  }
+  std::rotate(deliveries.begin(), deliveries.begin() + 1, deliveries.end());  // as they came
+  return false;
 }
 
 bool Pairing::collectable(int vertex, double time, const Word* onboard, int newest) const {

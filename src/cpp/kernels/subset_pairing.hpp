@@ -37,9 +37,14 @@ class Pairing {
   double arrival(double time, int from, int to) const {
     return end_time(time, shortest_[from * size + to], earliest[to]);
   }
-  // Whether the requests on board can still be delivered: each alone, and each with `newest`.
-  bool deliverable(int vertex, double time, const Word* onboard, int newest) const;
-  // Whether they can have been taken on board by this time, likewise.
+  const Step* edge(int from, int to) const { return edges_[from * size + to]; }
+
+  // For each request on board, the latest time at a vertex from which it can still be delivered,
+  // as can the vertex's own request if that is a pickup.
+  const double* deadlines(int vertex) const { return &deadlines_[size_t(vertex) * n]; }
+  // False only if the requests on board cannot all be delivered in time, in any order.
+  bool deliverable(int vertex, double time, const Word* onboard, int64_t& work) const;
+  // Whether they can have been taken on board by this time: each alone, and each with `newest`.
   bool collectable(int vertex, double time, const Word* onboard, int newest) const;
 
   // For each request that is not rigid, the most that a route's reduced cost can rise by leaving
@@ -61,8 +66,15 @@ class Pairing {
   template <class Take>
   void each_detour(int request, Take take) const;
 
+  // The latest time at a vertex from which the other can be reached by `by`.
+  double departure(int from, int to, double by) const {
+    return earliest[to] <= by ? by - shortest_[from * size + to] : -kInfinity;
+  }
+  bool in_some_order(int vertex, double time, std::span<int> deliveries, int& tries) const;
+
   std::vector<const Step*> edges_;  // by origin, then target
-  std::vector<double> shortest_;
+  std::vector<double> shortest_, deadlines_;
+  std::vector<double> quickest_;  // by vertex: its shortest edge in
   std::vector<double> skipping_;  // the skipping costs under the graph's own costs
 };
 

@@ -5,7 +5,9 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
+from fragvrp.algorithms.cost_floor import CostFloor
 from fragvrp.algorithms.graph_choice import GraphChoice
 from fragvrp.heuristics.scheduler import HeuristicScheduler
 from fragvrp.master.generation import ColumnGeneration
@@ -31,17 +33,28 @@ class RootSolver:
     def __init__(self, context: Context, heuristic: HeuristicScheduler) -> None:
         self.context, self.heuristic, self.bounds = context, heuristic, context.bounds
         self.parameters, self.graphs = context.parameters.root, GraphChoice(context)
+        self._floor: CostFloor | None = None
 
     def pricer(self, graph: StateGraph | PairedGraph) -> Pricer:
         context = self.context
         means = context.parameters, context.budget, context.max_threads
         if isinstance(graph, PairedGraph):
+            self._floor = self._cost_floor(graph)
             return OnboardPricer(graph, *means, self._after_pass)
         return GraphPricer.of(graph, *means)
 
     def _after_pass(self, work: int) -> None:
         self.heuristic.keep_pace(work)
         self.graphs.charge(work)
+        if self._floor is not None:
+            self._floor.keep_pace(work)
+
+    def _cost_floor(self, graph: PairedGraph) -> CostFloor | None:
+        context = self.context
+        pricer = OnboardPricer(
+            graph, context.parameters, context.budget, context.max_threads, self.heuristic.keep_pace
+        )
+        return self._floor or CostFloor(context, partial(self.start, pricer))
 
     def first_solution(self) -> None:
         """Settle what needs no search, then find a solution quickly."""
@@ -86,7 +99,7 @@ class RootSolver:
             return decided() or (within and generation.bound is not None)
 
         def nearly_whole() -> bool:
-            return limit() - generation.value <= self.parameters.nearly_whole * VEHICLE
+            return limit() - generation.likely_value <= self.parameters.nearly_whole * VEHICLE
 
         generation.solve(attained)
         while not decided() and generation.forbid_cycles():
@@ -109,7 +122,7 @@ class RootSolver:
 
         def solve() -> float | None:
             generation.solve(self.fleet_is_decided)
-            return None if self.fleet_is_decided() else generation.value
+            return None if self.fleet_is_decided() else generation.likely_value
 
         def separate() -> bool:
             cheap = generation.exact_work < limits.max_work

@@ -9,6 +9,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from fragvrp.master.interior import InteriorGeneration
 from fragvrp.master.master import Master
 from fragvrp.master.stabilisation import Box, Smoother
 from fragvrp.model.arrays import Bools, Floats
@@ -22,6 +23,7 @@ from fragvrp.model.fleet import Fleet
 from fragvrp.pricing.completion_bounds import CompletionBounds
 from fragvrp.pricing.duals import Bound, Fixing
 from fragvrp.pricing.neighbourhoods import forbid_cycles
+from fragvrp.pricing.onboard_pricer import OnboardPricer
 from fragvrp.pricing.pricer import Level, NegativeCycle, Pricer
 from fragvrp.state.context import Context
 
@@ -119,6 +121,12 @@ class ColumnGeneration:
         return self.bound.value if self.bound else -math.inf
 
     @property
+    def likely_value(self) -> float:
+        """The onboard pricer proves a bound on the fleet only as far as whole vehicles go."""
+        onboard = isinstance(self.pricer, OnboardPricer)
+        return self.master.solution.value if onboard else self.value
+
+    @property
     def exact_work(self) -> int:
         return self._work[Level.EXACT]
 
@@ -127,9 +135,18 @@ class ColumnGeneration:
 
         Unless `exact`, the dearest level of pricing is left out, and the bound may stay behind.
         """
+        stabilisation = self.context.parameters.stabilisation
+        self.lagrangian_estimate = -math.inf
+        if isinstance(self.pricer, OnboardPricer):
+            InteriorGeneration(self, self.pricer).solve(enough, exact=exact)
+            self._work[Level.EXACT] = self.pricer.exact_work + 1
+        else:
+            self._solve_at_vertices(enough, exact)
+        self.box = replace(self.box, width=stabilisation.later_width)
+
+    def _solve_at_vertices(self, enough: Callable[[], bool], exact: bool) -> None:
         master, stabilisation = self.master, self.context.parameters.stabilisation
         master.confine(*self.box.sides)
-        self.lagrangian_estimate = -math.inf
         smoother = Smoother(stabilisation)
         cutting, seen = self.context.parameters.capacity_cuts.rounds_in_pricing, self._dear_passes
         while not enough():
@@ -146,7 +163,12 @@ class ColumnGeneration:
                 continue
             if not self._iterate(levels):
                 break
-        self.box = replace(self.box, width=stabilisation.later_width)
+
+    def adopt(self, bound: Bound) -> None:
+        """Keep a proven bound if it is the best so far."""
+        if bound.value > self.value:
+            self.bound = bound
+            self.on_bound(bound.value)
 
     def estimate(self, iterations: int) -> float:
         """The master's value after a few rounds of the cheapest pricing. It proves nothing."""
@@ -236,10 +258,9 @@ class ColumnGeneration:
             work[Level.EXACT] = max(work[Level.EXACT], 3 * work[level])
         if dear:
             pricer.favour(priced.columns + master.columns)
-        bound = master.bound(duals, float(priced.reduced_costs.min(initial=0.0)))
-        if level is Level.EXACT and bound.value > self.value:
-            self.bound = bound
-            self.on_bound(bound.value)
+        bound = master.bound(duals, priced.least)
+        if level is Level.EXACT:
+            self.adopt(bound)
         best = np.flatnonzero(priced.feasible)[: parameters.routes_per_round]
         found = priced.columns if len(best) == len(priced.columns) else priced.columns.take(best)
         added = master.add_routes(found, improving=True)

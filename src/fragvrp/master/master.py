@@ -134,14 +134,24 @@ class Master:
         matrix = csr_array((counts.astype(np.float64), keys % width, starts), (len(columns), width))
         return columns.cost if self.fleet else np.full(len(columns), VEHICLE), matrix
 
-    def add_routes(self, columns: Columns, *, improving: bool = False) -> int:
-        """Add the routes, or only those that can improve the solution, and return how many."""
+    def add_routes(
+        self, columns: Columns, *, improving: bool = False, duals: Floats | None = None
+    ) -> int:
+        """Add the routes, or only the `improving` ones, and return how many.
+
+        Those have a negative reduced cost under the solution's duals. Under other `duals`, they
+        must also beat every route that is here.
+        """
         if not len(columns):
             return 0
         cost, entries = self.coefficients(columns)
         if improving:
-            noise = 1e-6 + 1e-12 * np.abs(self.solution.duals).max()
-            useful = np.flatnonzero(cost - entries @ self.solution.duals < -noise)
+            point, least = self.solution.duals if duals is None else duals, 0.0
+            if duals is not None:
+                old_cost, old_entries = self.coefficients(self.columns)
+                least = (old_cost - old_entries @ point).min(initial=0.0)
+            noise = 1e-6 + 1e-12 * np.abs(point).max()
+            useful = np.flatnonzero(cost - entries @ point < least - noise)
             if not len(useful):
                 return 0
             if len(useful) < len(columns):

@@ -94,20 +94,57 @@ class LabellingParameters:
 
 
 @dataclass(frozen=True)
+class UnpairedParameters:
+    """The relaxation without pairing, which gives the onboard pricer its completion bounds."""
+
+    enabled: bool = True
+    ng_size: int = 8
+    buckets_per_step: float = 16.0  # of time, in the table of bounds; a step is a quick edge
+    rough_buckets_per_step: float = 2.0  # in a table that only guides the beam
+    # A bundle method splits each dual between pickup and delivery. Its unit is the mean dual.
+    max_steps: int = 30  # before one exact pass
+    paths_kept: int = 600
+    softness: float = _within(0.3, 1e-3)  # of the maximum over those paths
+    inertia: float = _within(10.0, 1e-3)  # the weight of a step's squared length
+
+
+@dataclass(frozen=True)
 class OnboardParameters:
     """The pricer that keeps the set on board in its labels."""
 
     max_listed_arcs: float = 3e5  # a smaller state graph is listed, and needs no such pricer
-    patience: float = 1e8  # after so much of this pricer's work, the graph is listed after all,
+    patience: float = 3e10  # after so much of this pricer's work, the graph is listed after all,
     max_fallback_arcs: float = 8e6  # if it is no larger than this
     cost_share: float = 0.05  # of the work counts, once the fleet is settled: then it does well
     first_ng_size: int = 8
-    first_beam: int = _within(16, 1)  # labels of one vertex, in heuristic pricing
-    beam_work: float = 2e7  # a beam that finds nothing is widened while it takes less
-    first_labels: int = _within(200_000, 1)  # in the first try at an exact pass
-    work_per_label: float = 1000.0  # charged for a pass that outgrew its labels
+    first_beam: int = _within(2, 1)  # labels of one vertex and round, in heuristic pricing
+    beam_work: float = 5e6  # a beam that finds nothing is widened while it takes less
+    first_labels: int = _within(20_000, 1)  # that any try at an exact pass may have
+    work_per_label: float = 500.0  # turns work into labels, and a pass that outgrew them into work
     cheap_labels: int = 300_000  # listing the states within the gap is tried with so many labels,
     cheap_factor: float = 20.0  # or this multiple of the last exact pricing's
+    starts: int = _within(60, 1)  # routes from which local search looks for better ones,
+    moves_per_request: int = 20  # and its moves in all
+    unpaired: UnpairedParameters = UnpairedParameters()
+
+
+@dataclass(frozen=True)
+class InteriorParameters:
+    """Column generation with the onboard pricer. Gaps here are shares of the master's value."""
+
+    widest_gap: float = _within(1e-2, 1e-9, 1)  # to which central duals are worked out
+    few_routes: int = 20  # if local search finds no more, the beam has its turn,
+    searches: int = 5  # and also after so many searches
+    stuck: float = _within(0.005, 1e-6)  # a box that binds is widened once the gap is so narrow,
+    widest_box: float = 4.0  # and up to this width without exact pricing
+    first_work: float = _within(1e8, 1)  # that an exact pass is given, before it gets more
+    patient_work: float = 5e8  # beyond this, weaker bounds come first
+    # On the way, trials price exactly at duals that are scaled down.
+    trial_share: float = 0.3  # of the work of heuristic pricing goes to those,
+    fleet_trial_share: float = 2.0  # or this in Step 1, which one of them may end
+    first_trial: float = 6e7  # the least work that one is given
+    first_shrink: float = _within(0.16, 0, 0.4)  # by which the first scales them down
+    narrowest_trial: float = _within(0.01, 1e-6)  # later ones halve the gap, down to this
 
 
 @dataclass(frozen=True)
@@ -145,6 +182,7 @@ class RootParameters:
     nearly_whole: float = 0.1  # Step 1 adds cuts only with its bound this near to the next vehicle
     tight_fleet: float = 0.25  # with the fleet this near to its bound, FL uses that gap too
     refixing_gap: float = 0.8  # arcs are fixed again when the gap has narrowed to this share
+    floor_work: float = 3e9  # of the onboard pricer with the fleet in doubt, before a cost bound
     restricted_nodes: int = 500  # of the MIP that gives the paper's z_RMP
 
 
@@ -260,6 +298,7 @@ class HeuristicParameters:
 class EngineParameters:
     labelling: LabellingParameters = LabellingParameters()
     onboard: OnboardParameters = OnboardParameters()
+    interior: InteriorParameters = InteriorParameters()
     ng: NgParameters = NgParameters()
     generation: GenerationParameters = GenerationParameters()
     stabilisation: StabilisationParameters = StabilisationParameters()

@@ -37,6 +37,16 @@ class Duals:
         """No route's reduced cost is higher under these."""
         return replace(self, cuts=Cuts.none(), penalties=np.zeros(0))
 
+    def scaled(self, factor: float) -> Duals:
+        return replace(
+            self,
+            requests=factor * self.requests,
+            fleet=factor * self.fleet,
+            penalties=factor * self.penalties,
+            cutset_penalties=factor * self.cutset_penalties,
+            capacity_duals=factor * self.capacity_duals,
+        )
+
     @property
     def rounding(self) -> float:
         """More than rounding can add to a route's reduced cost. It grows with the duals."""
@@ -73,14 +83,7 @@ class Bound:
     def on_fleet(duals: Duals, least_reduced_cost: float, route_cost: float) -> Bound:
         """Farley's bound, for routes of equal cost: scale the duals until they price out."""
         factor = route_cost / max(route_cost, duals.rounding - duals.fleet - least_reduced_cost)
-        scaled = replace(
-            duals,
-            requests=factor * duals.requests,
-            fleet=-route_cost,
-            penalties=factor * duals.penalties,
-            cutset_penalties=factor * duals.cutset_penalties,
-            capacity_duals=factor * duals.capacity_duals,
-        )
+        scaled = replace(duals.scaled(factor), fleet=-route_cost)
         return Bound(scaled.objective, scaled)
 
 

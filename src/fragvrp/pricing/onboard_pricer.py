@@ -24,9 +24,11 @@ from fragvrp.pricing.graph_pricer import GraphPricer
 from fragvrp.pricing.labelling import kernel_prices
 from fragvrp.pricing.neighbourhoods import forbid_cycles
 from fragvrp.pricing.pricer import LegDetails, Level, NegativeCycle, Priced, Pricer
+from fragvrp.pricing.unpaired import UnpairedRelaxation
 from fragvrp.runtime.budget import Budget
 
-BYTES_PER_LABEL = 400  # with its place in a trie, its offers, and room for the lists to grow
+BYTES_PER_LABEL = 400  # with its place in a trie, its copy, and room for the lists to grow
+WORK_PER_INSERTION = 30  # that local search tries
 
 
 class OnboardPricer:
@@ -56,8 +58,10 @@ class OnboardPricer:
             self._edges.vertices,
             self._edges.size,
         )
-        self.work = self._exact_work = self._exact_labels = 0
+        self.work = self.exact_work = self._exact_labels = 0
         self._next_fixing, self._beam = 0.0, parameters.onboard.first_beam
+        self._unpaired = UnpairedRelaxation(paired.edges, parameters.onboard.unpaired, budget)
+        self._favoured = Columns.none()
 
     @property
     def fixing_is_due(self) -> bool:
@@ -92,48 +96,89 @@ class OnboardPricer:
         return np.zeros(len(columns))
 
     def price(self, duals: Duals, level: Level, count: int) -> Priced:
-        labels = self._exact(duals) if level is Level.EXACT else self._beam_search(duals)
-        paths, reduced_costs = labels.routes(count)
-        return Priced(self._paired.edges.columns(paths), reduced_costs, np.ones(len(paths), bool))
+        if level is Level.EXACT:
+            return self._exact(duals, count, self._max_labels)
+        return self._priced(self._beam_search(duals), count)
+
+    def price_within(self, duals: Duals, count: int, work: float) -> Priced | None:
+        """Exact pricing; or None if it takes more than about this work. Raises TooLarge if even
+        the memory is not enough.
+        """
+        parameters = self._parameters.onboard
+        cap = max(parameters.first_labels, work / max(1, parameters.work_per_label))
+        if cap >= self._max_labels:
+            return self._exact(duals, count, self._max_labels, work)
+        with suppress(_kernels.Overflow):
+            return self._exact(duals, count, cap, work)
+        return None
+
+    def _exact(self, duals: Duals, count: int, cap: float, work: float = 0.0) -> Priced:
+        """Only routes that beat a beam's best matter for the bound, and that prunes far more."""
+        beam = 4 * self._parameters.onboard.first_beam
+        bounds = self._bounds(duals, max(self.exact_work, work / 2) / 4)
+        first = self._priced(self._label(duals, self._max_labels, bounds, 0.0, beam=beam), count)
+        labels = self._label(duals, cap, bounds, first.least)
+        self.exact_work, self._exact_labels = labels.work, len(labels)
+        found = self._priced(labels, count)
+        return found if found.least < first.least else first
 
     def _beam_search(self, duals: Duals) -> _kernels.SubsetLabels:
         """Widen the beam until it finds a route, or costs a good part of what exact pricing did."""
-        parameters = self._parameters.onboard
-        self._beam = max(parameters.first_beam, self._beam // 2)
-        while True:
-            labels = self._label(duals, self._max_labels, beam=self._beam)
-            dear = labels.work > max(parameters.beam_work, self._exact_work / 4)
-            if dear or not labels.truncated or (labels.routes(1)[1] < -duals.rounding * 100).any():
-                return labels
-            self._beam *= 4
-
-    def _exact(self, duals: Duals) -> _kernels.SubsetLabels:
-        """A pass may take minutes, so it is tried with ever more labels and pauses in between."""
-        cap = max(self._parameters.onboard.first_labels, 4 * self._exact_labels)
-        labels = None
-        while labels is None and cap < self._max_labels:
-            with suppress(_kernels.Overflow):
-                labels = self._label(duals, cap)
-            if labels is None:
-                self._charge(cap * self._parameters.onboard.work_per_label)
-            cap *= 6
-        labels = self._label(duals, self._max_labels) if labels is None else labels
-        self._exact_work, self._exact_labels = labels.work, len(labels)
+        parameters, cap = self._parameters.onboard, self._max_labels
+        self._beam = max(parameters.first_beam, self._beam // 4)
+        labels = self._label(duals, cap, self._bounds(duals, None), math.inf, beam=self._beam)
+        bounds, widened = None, False
+        while not (labels.routes(1)[1] < -duals.rounding * 100).any():
+            dear = labels.work > max(parameters.beam_work, self.exact_work / 4)
+            if widened and (dear or not labels.truncated):
+                break
+            bounds, widened = bounds or self._bounds(duals, 0.0), True
+            self._beam *= 1 if dear else 4
+            labels = self._label(duals, cap, bounds, 0.0, beam=self._beam)
         return labels
 
+    def _priced(self, labels: _kernels.SubsetLabels, count: int) -> Priced:
+        paths, reduced_costs = labels.routes(count)
+        return Priced(self._paired.edges.columns(paths), reduced_costs, np.ones(len(paths), bool))
+
+    def _bounds(self, duals: Duals, effort: float | None) -> _kernels.UnpairedBounds | None:
+        """With no effort they are rough, and only fit to guide the beam."""
+        unpaired = self._unpaired
+        if not self._parameters.onboard.unpaired.enabled:
+            return None
+        began = unpaired.work
+        if effort is None:
+            bounds = unpaired.guide(self._kernel, duals)
+        else:
+            bounds = unpaired.bounds(self._kernel, duals, effort)
+        self._charge(unpaired.work - began)
+        return bounds
+
     def price_sparsely(self, duals: Duals, level: Level, count: int) -> Columns:
-        return Columns.none()  # the beam serves that end
+        graph, parameters = self._paired.edges, self._parameters.onboard
+        paths, moves = (
+            graph.paths(self._favoured.visits),
+            parameters.moves_per_request * self.requests,
+        )
+        prices, seed = kernel_prices(graph, duals), self.work
+        found = _kernels.improve_routes(
+            self._kernel, prices, paths, parameters.starts, moves, count, seed, self._budget
+        )
+        self._charge(moves * self.requests * WORK_PER_INSERTION)
+        return graph.columns(found)
 
     def favour(self, columns: Columns) -> None:
-        """There is no sparse graph to keep."""
+        self._favoured = columns
 
     def restricted(
         self, decision: EdgeDecision | ForkDecision | TimeDecision | None
     ) -> OnboardPricer:
         other = copy(self)
+        other._unpaired = copy(self._unpaired)
         if decision is not None:
             other._edges, other._pairing = self._edges.restricted(decision), None
             other._paired = replace(self._paired, edges=other._edges.graph)
+            other._unpaired = self._unpaired.on(other._edges.graph)
         return other
 
     def simplified(self) -> None:
@@ -153,7 +198,7 @@ class OnboardPricer:
                 fixing
             )
         except TooLarge:
-            self._charge(cap * parameters.work_per_label)
+            self._charge(cap * parameters.work_per_label / 2)  # if it was the listing that failed
             return None
         finally:
             self._next_fixing = 2 * self.work - began
@@ -170,9 +215,10 @@ class OnboardPricer:
 
     def _list(self, fixing: Fixing, cap: float) -> StateGraph:
         duals = fixing.bound.duals
+        bounds = self._bounds(duals, self.exact_work / 4)
         while True:
             try:
-                forward = self._label(duals, cap, bounding=True)
+                forward = self._label(duals, cap, bounds, fixing.gap, bounding=True)
                 break
             except NegativeCycle as cycle:  # more memory only raises reduced costs
                 duals = replace(
@@ -182,15 +228,31 @@ class OnboardPricer:
         self._charge(work)
         return self._paired.listed(onboard, tail, head, edge)
 
-    def _label(
-        self, duals: Duals, cap: float, *, beam: int = 0, bounding: bool = False
-    ) -> _kernels.SubsetLabels:
-        graph = self._paired.edges
+    @property
+    def _kernel(self) -> _kernels.Pairing:
         self._pairing = self._pairing or self._paired.kernel(self._budget)
-        prices = kernel_prices(graph, duals)
-        labels = _kernels.SubsetLabels(
-            self._pairing, prices, beam, bounding, int(cap), self._budget
-        )
+        return self._pairing
+
+    def _label(
+        self,
+        duals: Duals,
+        cap: float,
+        bounds: _kernels.UnpairedBounds | None,
+        limit: float,
+        *,
+        beam: int = 0,
+        bounding: bool = False,
+    ) -> _kernels.SubsetLabels:
+        """A pass that keeps at least the labels of the routes within the `limit`."""
+        graph, threads = self._paired.edges, 1 if beam else self._budget.share(self._threads)
+        prices, limit = kernel_prices(graph, duals), limit + 10 * duals.rounding
+        try:
+            labels = _kernels.SubsetLabels(
+                self._kernel, prices, beam, bounding, bounds, limit, int(cap), threads, self._budget
+            )
+        except _kernels.Overflow:
+            self._charge(cap * self._parameters.onboard.work_per_label)
+            raise
         self._charge(labels.work)
         if len(path := labels.negative_cycle()):
             raise NegativeCycle(graph.columns(Ragged.of([path])))

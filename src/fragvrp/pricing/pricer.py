@@ -43,6 +43,11 @@ class Priced:
     reduced_costs: Floats
     feasible: Bools  # false for a route that is too heavy, as the duals ignored load
 
+    @property
+    def least(self) -> float:
+        """If pricing was exact, no route has a lower reduced cost."""
+        return float(self.reduced_costs.min(initial=0.0))
+
 
 @dataclass(frozen=True)
 class LegDetails:
@@ -95,7 +100,7 @@ class Pricer(Protocol):
         """Up to `count` routes. At the exact level, the best route of all is the first."""
 
     def price_sparsely(self, duals: Duals, level: Level, count: int) -> Columns:
-        """Feasible routes made of the pieces of those given to `favour`. This proves nothing."""
+        """Feasible routes made from those given to `favour`. This proves nothing."""
 
     def favour(self, columns: Columns) -> None: ...
 

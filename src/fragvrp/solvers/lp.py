@@ -158,6 +158,23 @@ class LinearProgram:
             raise SolverError("HiGHS gave an LP solution that is not finite")
         return LpSolution(highs.getObjectiveValue(), *parts)
 
+    def central_duals(self, budget: Budget, gap: float) -> Floats | None:
+        """Duals from the inside of those that are within a relative `gap` of the optimum.
+
+        They come from an interior point method that stops early. None if that fails.
+        """
+        budget.check()
+        highs = highspy.Highs()
+        options = {"output_flag": False, "threads": 1, "presolve": "off", "solver": "ipx"}
+        options |= {"run_crossover": "off", "time_limit": budget.remaining()}
+        for name, value in (options | {"ipm_optimality_tolerance": gap}).items():
+            highs.setOptionValue(name, value)
+        self._require(highs.passModel(self._highs.getLp()))
+        highs.run()
+        found = highs.getSolution()
+        duals = np.array(found.row_dual)
+        return duals if found.dual_valid and np.isfinite(duals).all() else None
+
     @staticmethod
     def _require(status: object) -> None:
         if status == highspy.HighsStatus.kError:

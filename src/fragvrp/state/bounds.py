@@ -37,7 +37,7 @@ class Knowledge:
     incumbent: Incumbent | None = None
     vehicles_bound: int = 0  # no solution has fewer vehicles
     cost_bound: float = 0.0  # none with that many costs less; if the cost alone counts, none at all
-    cost_floor: float = 0.0  # no solution costs less, whatever its fleet
+    cost_floor: float = 0.0  # none costs less, unless it has more vehicles than the incumbent
     finished: bool = False  # nothing is left to search
     proven: bool = False  # the incumbent is optimal or, if there is none, there is no solution
     reason: str | None = None  # why the run ended without an optimum
@@ -161,7 +161,9 @@ class Bounds:
                 self._note_history()
 
     def raise_floor(self, cost: float) -> None:
-        """Note that no solution at all costs less, in the instance's units."""
+        """Note that only a solution with more vehicles than the incumbent can cost less than
+        this, in the instance's units.
+        """
         with self.lock:
             known = self.known
             known.cost_floor = max(known.cost_floor, cost)

@@ -73,6 +73,9 @@ class CertifyingRoot(RootSolver):
         if not bounds.finished and not self.log.cause:
             self.heuristic.search_first()
 
+    def _cost_floor(self, graph: PairedGraph) -> None:
+        return None
+
     def _clique(self) -> tuple[int, ...]:
         """Among the conflicts that the checker can see."""
         instance, n = self.context.instance, self.context.instance.requests
