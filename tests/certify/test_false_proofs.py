@@ -140,14 +140,17 @@ def test_a_true_certificate_fails_for_a_looser_instance_with_a_better_optimum(pr
 
 def missing_routes(monkeypatch, pricer):
     """Pricing never sees the routes that leave the depot for the first two requests."""
-    price = pricer.price
 
-    def faulty(self, *arguments):
-        for request in (1, 2):
-            self = self.restricted(EdgeDecision(0, request, False))
-        return price(self, *arguments)
+    def faulty(price):
+        def without_them(self, *arguments):
+            for request in (1, 2):
+                self = self.restricted(EdgeDecision(0, request, False))
+            return price(self, *arguments)
 
-    monkeypatch.setattr(pricer, "price", faulty)
+        return without_them
+
+    for name in {"price", "price_within", "price_sparsely"} & vars(pricer).keys():
+        monkeypatch.setattr(pricer, name, faulty(getattr(pricer, name)))
 
 
 def fixing_too_much(monkeypatch, pricer):
