@@ -7,7 +7,7 @@ import threading
 from collections.abc import Callable
 from contextlib import suppress
 
-from fragvrp.errors import TooLarge
+from fragvrp.errors import SolverError, TooLarge
 from fragvrp.master.generation import ColumnGeneration
 from fragvrp.model.fleet import Fleet
 from fragvrp.state.context import Context
@@ -25,7 +25,7 @@ class CostFloor:
         self._bounds, self._monitor, self._start = context.bounds, context.monitor, start
         self._generation: ColumnGeneration | None = None
         self._owed, self._turn = 0, context.parameters.root.floor_work
-        self._scale = context.bounds.scale  # of the graph that `start` prices on
+        self.scale = context.bounds.scale  # of the graph that `start` prices on
         self._busy = threading.Lock()
 
     def keep_pace(self, work: int) -> None:
@@ -36,7 +36,7 @@ class CostFloor:
         self._owed += work
         if self._owed >= self._turn and self._busy.acquire(blocking=False):
             turn, self._owed, self._turn = self._turn, 0, math.inf
-            with suppress(TooLarge):
+            with suppress(TooLarge, SolverError):  # the other search may yet succeed
                 if self._raise(Fleet(bounds.fleet.least, len(best.routes)), turn):
                     self._turn = 2 * turn
             self._busy.release()
@@ -46,7 +46,7 @@ class CostFloor:
         bounds = self._bounds
         if self._generation is None:
             self._generation = self._start(fleet)
-            self._generation.on_bound = lambda value: bounds.raise_floor(value / self._scale)
+            self._generation.on_bound = lambda value: bounds.raise_floor(value / self.scale)
         generation, master = self._generation, self._generation.master
         master.limit_fleet(fleet)
         until = generation.pricer.work + work

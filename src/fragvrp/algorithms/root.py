@@ -51,10 +51,12 @@ class RootSolver:
 
     def _cost_floor(self, graph: PairedGraph) -> CostFloor | None:
         context = self.context
+        if self._floor is not None and self._floor.scale == self.bounds.scale:
+            return self._floor
         pricer = OnboardPricer(
             graph, context.parameters, context.budget, context.max_threads, self.heuristic.keep_pace
         )
-        return self._floor or CostFloor(context, partial(self.start, pricer))
+        return CostFloor(context, partial(self.start, pricer))
 
     def first_solution(self) -> None:
         """Settle what needs no search, then find a solution quickly."""

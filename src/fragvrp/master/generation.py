@@ -9,8 +9,8 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from fragvrp.master.interior import InteriorGeneration
 from fragvrp.master.master import Master
+from fragvrp.master.onboard_generation import OnboardGeneration
 from fragvrp.master.stabilisation import Box, Smoother
 from fragvrp.model.arrays import Bools, Floats
 from fragvrp.model.candidate_sets import CandidateSets
@@ -138,7 +138,7 @@ class ColumnGeneration:
         stabilisation = self.context.parameters.stabilisation
         self.lagrangian_estimate = -math.inf
         if isinstance(self.pricer, OnboardPricer):
-            InteriorGeneration(self, self.pricer).solve(enough, exact=exact)
+            OnboardGeneration(self, self.pricer).solve(enough, exact=exact)
             self._work[Level.EXACT] = self.pricer.exact_work + 1
         else:
             self._solve_at_vertices(enough, exact)
