@@ -155,11 +155,10 @@ class OnboardPricer:
         return bounds
 
     def price_sparsely(self, duals: Duals, level: Level, count: int) -> Columns:
+        """Local search. The work so far is its seed, so a run repeats."""
         graph, parameters = self._paired.edges, self._parameters.onboard
-        paths, moves = (
-            graph.paths(self._favoured.visits),
-            parameters.moves_per_request * self.requests,
-        )
+        paths = graph.paths(self._favoured.visits)
+        moves = parameters.moves_per_request * self.requests
         prices, seed = kernel_prices(graph, duals), self.work
         found = _kernels.improve_routes(
             self._kernel, prices, paths, parameters.starts, moves, count, seed, self._budget
