@@ -121,7 +121,7 @@ class SubsetLabels:
         """As `join`."""
 
     def list_states(
-        self, gap: float, max_labels: int, budget: Budget, /
+        self, gap: float, max_labels: int, max_arcs: int, budget: Budget, /
     ) -> tuple[Ragged, Ints, Ints, Ints, int]:
         """After a `bounding` pass: the set on board of each state within the gap; each arc's tail,
         head and edge; and the work that this took.

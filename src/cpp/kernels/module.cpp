@@ -191,14 +191,15 @@ void bind_subset_labelling(nb::module_& m) {
              return nb::make_tuple(ragged(std::move(routes.paths)),
                                    array(std::move(routes.reduced_costs)));
            })
-      .def("list_states",
-           [](const SubsetLabels& labels, double gap, int64_t max_labels, handle budget) {
-             const Stop stop = stop_of(budget);
-             auto listed = unlocked([&] { return list_states(labels, gap, max_labels, stop); });
-             return nb::make_tuple(ragged(std::move(listed.onboard)), array(std::move(listed.tail)),
-                                   array(std::move(listed.head)), array(std::move(listed.edge)),
-                                   listed.work);
-           });
+      .def("list_states", [](const SubsetLabels& labels, double gap, int64_t max_labels,
+                             int64_t max_arcs, handle budget) {
+        const Stop stop = stop_of(budget);
+        auto listed =
+            unlocked([&] { return list_states(labels, gap, max_labels, max_arcs, stop); });
+        return nb::make_tuple(ragged(std::move(listed.onboard)), array(std::move(listed.tail)),
+                              array(std::move(listed.head)), array(std::move(listed.edge)),
+                              listed.work);
+      });
 }
 
 void bind_cuts(nb::module_& m) {

@@ -118,6 +118,7 @@ struct ListedStates {
 };
 
 // Lists at least the states and arcs of the routes whose reduced cost is within the gap.
-ListedStates list_states(const SubsetLabels& forward, double gap, int64_t max_labels, Stop stop);
+ListedStates list_states(const SubsetLabels& forward, double gap, int64_t max_labels,
+                         int64_t max_arcs, Stop stop);
 
 }  // namespace fragvrp

@@ -19,7 +19,7 @@ class Listing {
         stride_(prices_.stride + pairing_.words),
         next_(stride_) {}
 
-  ListedStates run(int64_t max_labels, Stop stop) {
+  ListedStates run(int64_t max_labels, int64_t max_arcs, Stop stop) {
     std::vector<Word> label = prices_.first_label(kBackward);
     label.resize(stride_, Word{.bits = 0});
     state_of(0, label.data());
@@ -32,7 +32,8 @@ class Listing {
       if (dominated(state, label.data())) continue;
       states_[state].settled.push_back(at);
       extend(state, label.data());
-      if (int64_t(labels_.size()) / stride_ + int64_t(arcs_.size()) > max_labels)
+      const int64_t arcs = arcs_.size();
+      if (int64_t(labels_.size()) / stride_ + arcs > max_labels || arcs > max_arcs)
         throw Overflow("too many sets of requests on board");
     }
     for (const auto& [tail, head, edge] : arcs_) {
@@ -130,8 +131,9 @@ class Listing {
 
 }  // namespace
 
-ListedStates list_states(const SubsetLabels& forward, double gap, int64_t max_labels, Stop stop) {
-  return Listing(forward, gap).run(max_labels, stop);
+ListedStates list_states(const SubsetLabels& forward, double gap, int64_t max_labels,
+                         int64_t max_arcs, Stop stop) {
+  return Listing(forward, gap).run(max_labels, max_arcs, stop);
 }
 
 }  // namespace fragvrp

@@ -99,10 +99,10 @@ class UnpairedParameters:
 
     enabled: bool = True
     ng_size: int = 8
-    buckets_per_step: float = 16.0  # of time, in the table of bounds; a step is a quick edge
-    rough_buckets_per_step: float = 2.0  # in a table that only guides the beam
+    buckets_per_step: float = 6.0  # of time, in the table of bounds; a step is a quick edge
+    rough_buckets_per_step: float = 1.2  # in a table that only guides the beam
     # A bundle method splits each dual between pickup and delivery. Its unit is the mean dual.
-    max_steps: int = 30  # before one exact pass
+    max_steps: int = 12  # before one exact pass
     paths_kept: int = 600
     softness: float = _within(0.3, 1e-3)  # of the maximum over those paths
     inertia: float = _within(10.0, 1e-3)  # the weight of a step's squared length
@@ -122,7 +122,8 @@ class OnboardParameters:
     first_labels: int = _within(20_000, 1)  # that any try at an exact pass may have
     work_per_label: float = 500.0  # turns work into labels, and a pass that outgrew them into work
     cheap_labels: int = 300_000  # listing the states within the gap is tried with so many labels,
-    cheap_factor: float = 20.0  # or this multiple of the last exact pricing's
+    cheap_factor: float = 20.0  # or this multiple of the last exact pricing's,
+    cheap_arcs: int = 80_000  # and given up at so many arcs
     starts: int = _within(60, 1)  # routes from which local search looks for better ones,
     moves_per_request: int = 20  # and its moves in all
     unpaired: UnpairedParameters = UnpairedParameters()

@@ -184,7 +184,7 @@ class OnboardPricer:
         return None
 
     def listed(self, fixing: Fixing) -> StateGraph:
-        return self._list(fixing, self._max_labels)
+        return self._list(fixing, self._max_labels, self._max_labels)
 
     def completion_bounds(self, fixing: Fixing) -> CompletionBounds:
         return self._on(self.listed(fixing)).completion_bounds(fixing)
@@ -193,9 +193,8 @@ class OnboardPricer:
         parameters, began = self._parameters.onboard, self.work
         cap = max(parameters.cheap_labels, parameters.cheap_factor * self._exact_labels)
         try:
-            return self._on(self._list(fixing, min(cap, self._max_labels))).cheap_completion_bounds(
-                fixing
-            )
+            graph = self._list(fixing, min(cap, self._max_labels), parameters.cheap_arcs)
+            return self._on(graph).cheap_completion_bounds(fixing)
         except TooLarge:
             self._charge(cap * parameters.work_per_label / 2)  # if it was the listing that failed
             return None
@@ -212,7 +211,7 @@ class OnboardPricer:
     def _max_labels(self) -> float:
         return min(self._parameters.labelling.max_labels, self._budget.memory / BYTES_PER_LABEL)
 
-    def _list(self, fixing: Fixing, cap: float) -> StateGraph:
+    def _list(self, fixing: Fixing, cap: float, arcs: float) -> StateGraph:
         duals = fixing.bound.duals
         bounds = self._bounds(duals, self.exact_work / 4)
         while True:
@@ -223,7 +222,9 @@ class OnboardPricer:
                 duals = replace(
                     duals, neighbourhoods=forbid_cycles(duals.neighbourhoods, cycle.path, math.inf)
                 )
-        onboard, tail, head, edge, work = forward.list_states(fixing.gap, int(cap), self._budget)
+        onboard, tail, head, edge, work = forward.list_states(
+            fixing.gap, int(cap), int(arcs), self._budget
+        )
         self._charge(work)
         return self._paired.listed(onboard, tail, head, edge)
 
