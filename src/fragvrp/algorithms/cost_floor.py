@@ -9,6 +9,7 @@ from contextlib import suppress
 
 from fragvrp.errors import SolverError, TooLarge
 from fragvrp.master.generation import ColumnGeneration
+from fragvrp.model.columns import Columns
 from fragvrp.model.fleet import Fleet
 from fragvrp.state.context import Context
 
@@ -27,6 +28,11 @@ class CostFloor:
         self._owed, self._turn = 0, context.parameters.root.floor_work
         self.scale = context.bounds.scale  # of the graph that `start` prices on
         self._busy = threading.Lock()
+
+    @property
+    def columns(self) -> Columns:
+        """The routes found so far, which give the search for the cost a start."""
+        return self._generation.master.columns if self._generation else Columns.none()
 
     def keep_pace(self, work: int) -> None:
         """Take note of the other search's pricing work."""

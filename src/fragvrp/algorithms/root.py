@@ -215,6 +215,8 @@ class RootSolver:
             )
             generation.master.add_routes(generation.pricer.columns(rough.master.columns.visits))
             generation.box = replace(rough.box, value=-math.inf)
+        if self._floor is not None:
+            generation.master.add_routes(generation.pricer.columns(self._floor.columns.visits))
         generation.on_bound = bounds.raise_bound
         return generation
 

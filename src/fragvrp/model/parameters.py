@@ -124,6 +124,7 @@ class OnboardParameters:
     cheap_labels: int = 300_000  # listing the states within the gap is tried with so many labels,
     cheap_factor: float = 20.0  # or this multiple of the last exact pricing's,
     cheap_arcs: int = 80_000  # and given up at so many arcs
+    cut_factor: float = 4.0  # by which the cuts at the root may make exact pricing dearer
     starts: int = _within(60, 1)  # routes from which local search looks for better ones,
     moves_per_request: int = 20  # and its moves in all
     unpaired: UnpairedParameters = UnpairedParameters()

@@ -15,6 +15,7 @@ from fragvrp.pool.enumeration import RoutePool, enumerate_routes, fragment_probl
 from fragvrp.pool.proof_tree import LoggedNode
 from fragvrp.pricing.completion_bounds import CompletionBounds
 from fragvrp.pricing.duals import Fixing
+from fragvrp.pricing.onboard_pricer import OnboardPricer
 from fragvrp.tree.cut_loop import CutLoop
 from fragvrp.tree.search import NodeFate
 
@@ -58,6 +59,10 @@ class NodeSolver:
         )
         limits = self._parameters.root_cuts if is_root else self._parameters.cuts
         loop, value = CutLoop(limits, math.inf if rounds is None else rounds), -math.inf
+        max_work = limits.max_work
+        if is_root and isinstance(generation.pricer, OnboardPricer):  # it is dear even with no cuts
+            factor = self._context.parameters.onboard.cut_factor
+            max_work = max(max_work, factor * generation.exact_work)
 
         def price_and_fix() -> float | None:
             nonlocal value
@@ -72,7 +77,7 @@ class NodeSolver:
 
         def cut() -> bool:
             # When exact pricing is dear, only a good round earns another.
-            if generation.exact_work > limits.max_work * max(1, min(1, loop.share) / 0.05) ** 2:
+            if generation.exact_work > max_work * max(1, min(1, loop.share) / 0.05) ** 2:
                 return False
             if is_root and loop.rounds:
                 self._search_between_rounds(value, loop.rounds, background)
