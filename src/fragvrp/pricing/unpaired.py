@@ -11,8 +11,6 @@ from copy import copy
 from dataclasses import replace
 
 import numpy as np
-from scipy.optimize import minimize
-from scipy.special import softmax
 
 from fragvrp import _kernels
 from fragvrp.model.arrays import Bools, Floats, Ragged
@@ -134,6 +132,10 @@ class UnpairedRelaxation:
 
     def _better_shift(self, duals: Duals, unit: float) -> Floats:
         """In units: the one that makes the best known paths least profitable, but moves little."""
+        # These are slow to load, and most runs never come here.
+        from scipy.optimize import minimize
+        from scipy.special import softmax
+
         parameters, start = self._parameters, self.shift / unit
         pickups, deliveries = np.split(self._visits, 2, axis=1)
         profits = (pickups + deliveries) @ duals.requests / 2 - duals.cost_weight * self._costs
