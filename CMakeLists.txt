@@ -11,16 +11,16 @@ execute_process(
 find_package(nanobind CONFIG REQUIRED)
 find_package(Threads REQUIRED)
 
-# _kernels holds the loops of the exact method, _search those of the heuristics, and _certify those
-# of the certificate checker.
-foreach(module kernels search certify)
+# _kernels holds the loops of the exact method, _simplex those of its small LPs, _search those of the
+# heuristics, and _certify those of the certificate checker.
+foreach(module kernels simplex search certify)
   file(GLOB sources CONFIGURE_DEPENDS src/cpp/${module}/*.cpp)
   if(sources)
     nanobind_add_module(_${module} NOMINSIZE ${sources})
     target_include_directories(_${module} PRIVATE src/cpp)
     target_link_libraries(_${module} PRIVATE Threads::Threads)
     if(NOT MSVC)
-      target_compile_options(_${module} PRIVATE -Wall -Wextra)
+      target_compile_options(_${module} PRIVATE -Wall -Wextra -fopenmp-simd)
       if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
         target_compile_options(_${module} PRIVATE -mpopcnt)
       endif()

@@ -169,6 +169,7 @@ def label(
     limit: float,
     max_labels: int,
     screen_buckets: int,
+    index_from: int,
     threads: int,
     budget: Budget,
     /,

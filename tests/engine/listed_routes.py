@@ -50,9 +50,12 @@ class Listed:
     def columns(self):
         return Columns(visits_of(self.routes), self.costs)
 
-    def pricer(self, graph=None, *, threads=1, halfway=0.5, budget=None):
-        """For the graph or a subgraph. Threads share even the smallest pass."""
+    def pricer(self, graph=None, *, threads=1, halfway=0.5, index_from=2, budget=None):
+        """For the graph or a subgraph. Threads share even the smallest pass, and even a
+        short list of labels is indexed.
+        """
         changes = self.tuning | {"labelling.halfway": halfway, "labelling.thread_work": 0}
+        changes["labelling.index_from"] = index_from
         parameters = EngineParameters().changed(changes)
         return GraphPricer.of(graph or self.graph, parameters, budget or Budget(), threads)
 

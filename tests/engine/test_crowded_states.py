@@ -1,4 +1,4 @@
-"""Labelling stays exact where a state has so many labels that it thins its list of rivals."""
+"""Labelling stays exact where a state has so many labels that it thins or indexes its rivals."""
 
 import numpy as np
 import pytest
@@ -10,9 +10,10 @@ from fragvrp.pricing.duals import Bound, Fixing
 from fragvrp.pricing.pricer import Level
 
 
+@pytest.mark.parametrize("index_from", [0, 1, 20])
 @pytest.mark.parametrize("threads", [1, 2, 5])
 @pytest.mark.parametrize("seed", range(4))
-def test_pricing_and_narrowing_lose_no_route_of_a_long_day(seed, threads):
+def test_pricing_and_narrowing_lose_no_route_of_a_long_day(seed, threads, index_from):
     rng = np.random.default_rng(seed)
     travel = rng.integers(1, 40, (8, 8))
     np.fill_diagonal(travel, 0)
@@ -26,7 +27,7 @@ def test_pricing_and_narrowing_lose_no_route_of_a_long_day(seed, threads):
     assert reduced.min() < 0
     for halfway in (0.05, 0.5, 0.95):
         costs = (
-            found.pricer(threads=threads, halfway=halfway)
+            found.pricer(threads=threads, halfway=halfway, index_from=index_from)
             .price(duals, Level.EXACT, 1)
             .reduced_costs
         )
@@ -34,7 +35,7 @@ def test_pricing_and_narrowing_lose_no_route_of_a_long_day(seed, threads):
 
     bound = Bound.on_cost(duals, reduced.min(), Fleet(1, 1))
     for gap in np.quantile(reduced - reduced.min(), [0.01, 0.3]):
-        completions = found.pricer(threads=threads).completion_bounds(
+        completions = found.pricer(threads=threads, index_from=index_from).completion_bounds(
             Fixing(bound, bound.value + gap)
         )
         assert found.held_by(completions.narrowed_graph())[reduced <= reduced.min() + gap].all()

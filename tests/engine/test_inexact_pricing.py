@@ -92,6 +92,7 @@ def test_a_run_misled_by_ignoring_load_equals_brute_force(variant):
         ("priced with heuristic cuts", "rough pricing"),
         ("stopped pricing early", "early stop"),
         ("smoothed duals", "smoothing"),
+        ("centred duals", "central duals"),
     ],
 )
 def test_hybrid_equals_brute_force_when_it_saves_on_pricing(problem, step, tuning):

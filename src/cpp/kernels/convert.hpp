@@ -1,37 +1,10 @@
-// NumPy arrays in and out, in bulk.
+// The tables of the Python side, in and out.
 #pragma once
 
-#include <nanobind/nanobind.h>
-#include <nanobind/ndarray.h>
-
+#include "arrays.hpp"
 #include "fragments.hpp"
 
 namespace fragvrp {
-
-namespace nb = nanobind;
-
-// A view of an array that the caller keeps alive. Its type must match, so nothing is copied.
-template <class T>
-std::span<const T> view(nb::handle object) {
-  const auto array = nb::cast<nb::ndarray<const T, nb::c_contig>>(object, false);
-  return {array.data(), array.size()};
-}
-
-template <class T>
-std::vector<T> copy(nb::handle object) {
-  const auto values = view<T>(object);
-  return {values.begin(), values.end()};
-}
-
-template <class T>
-nb::object array(std::vector<T> values) {
-  auto* owned = new std::vector<T>(std::move(values));
-  owned->reserve(1);
-  const nb::capsule owner(owned, [](void* p) noexcept { delete static_cast<std::vector<T>*>(p); });
-  return nb::cast(nb::ndarray<nb::numpy, T>(owned->data(), {owned->size()}, owner));
-}
-
-inline Stop stop_of(nb::handle budget) { return Stop(view<int32_t>(budget.attr("flag")).data()); }
 
 inline Rows rows_of(nb::handle ragged) {
   return {copy<int64_t>(ragged.attr("starts")), copy<int32_t>(ragged.attr("values"))};
@@ -92,13 +65,6 @@ inline nb::tuple columns(Fragments fragments) {
                         column(&Fragment::duration), column(&Fragment::ready),
                         column(&Fragment::latest), column(&Fragment::load),
                         ragged(std::move(fragments.paths)));
-}
-
-// Runs a loop with the GIL released.
-template <class Loop>
-auto unlocked(Loop loop) {
-  const nb::gil_scoped_release release;
-  return loop();
 }
 
 }  // namespace fragvrp

@@ -5,7 +5,7 @@
 // lists. In the second, the labels just settled are extended, while no list changes.
 #include <cmath>
 
-#include "labels.hpp"
+#include "dominance.hpp"
 #include "screen.hpp"
 
 namespace fragvrp {
@@ -18,9 +18,6 @@ constexpr int kUntold = 1024;       // offers that a thread may hold before the 
 constexpr int kPadding = 8;         // words that keep two threads off one line of cache
 constexpr size_t kShortList = 48;
 constexpr size_t kFirstThinning = 24;  // labels of one state
-constexpr double kLeadFactor = 5;  // under kHeuristicCuts, a lead in cost counts this many times
-// Costs this close count as equal. The bounds in Python leave room for it.
-constexpr double kTie = 1e-10;
 
 void lower(std::atomic<double>& least, double value) {
   double old = least;
@@ -60,7 +57,7 @@ class Labelling {
         shards_(1 << shard_bits_),
         workers_(pool.size()),
         soonest_(pass.bounds.empty() ? 0 : graph_.arcs()),
-        closed_(stride_, Word{.bits = 0}),
+        dominance_(prices, pass),
         start_(graph_.initial[direction].time) {
     const double end = std::min(pass.horizon, -graph_.initial[1 - direction].time);
     width_ = std::floor(std::max(0.0, end - start_) / kBuckets) + 1;
@@ -68,7 +65,8 @@ class Labelling {
     for (Worker& worker : workers_) {
       if (screened) worker.screen = Screen(graph_.states(), pass.screen_buckets, start_, end);
       worker.offers.resize(kBuckets * shards_.size());
-      worker.scratch.resize(2 * stride_ + kPadding);
+      worker.label.resize(stride_ + kPadding);
+      worker.padded.resize(stride_ + kPadding);
     }
   }
 
@@ -81,7 +79,7 @@ class Labelling {
     extend_fresh();
     for (int bucket = 0; bucket < kBuckets && negative_cycle_ < 0; ++bucket) {
       if (!has_offers(bucket)) continue;
-      close_until(start_ + bucket * width_);
+      dominance_.close_until(start_ + bucket * width_);
       for (bool first = true; has_offers(bucket) && negative_cycle_ < 0; first = false)
         round(bucket, first);
     }
@@ -100,7 +98,8 @@ class Labelling {
     const Step* step;
   };
   struct State {
-    std::vector<Word> settled, retired;  // the first by cost
+    Rivals settled;
+    std::vector<Word> retired;
     std::vector<Choice> choices;
     size_t thin_at = kFirstThinning;  // a number of settled labels
   };
@@ -117,12 +116,10 @@ class Labelling {
     Shard* shard;
     size_t first, last;  // of its fresh labels
   };
-  struct alignas(64) Worker {
+  struct alignas(64) Worker : Dominance<direction>::Scratch {
     std::vector<std::vector<Candidate>> offers;  // by bucket, then shard
-    std::vector<Word> scratch;                   // two labels
-    Screen screen;                               // of its own offers
-    size_t place = 0;                            // where `dominated` left off
-    int64_t work = 0;
+    std::vector<Word> label;
+    Screen screen;       // of its own offers
     int64_t untold = 0;  // its part of `held_` that it has yet to add
   };
 
@@ -158,26 +155,14 @@ class Labelling {
     } else {
       result_.arrange(pool_, [&](int state) {
         stop_.poll();
-        std::vector<Word> labels = std::move(states_[state].settled);
+        std::vector<Word> labels = std::move(states_[state].settled.labels);
+        states_[state].settled.index.reset();
         const std::vector<Word> more = std::move(states_[state].retired);
         labels.insert(labels.end(), more.begin(), more.end());
         return labels;
       });
     }
     return std::move(result_);
-  }
-
-  // Marks the requests that can no longer be served, and the cuts on those alone. A label need
-  // not match another in these to dominate it.
-  void close_until(double time) {
-    const auto closed = [&](int request) { return graph_.last_chance[direction][request] < time; };
-    for (int request = 0; request < graph_.requests; ++request)
-      if (closed(request)) closed_[kMemory + request / 64].bits |= uint64_t{1} << request % 64;
-    for (size_t cut = 0; cut < prices_.cut_members.size(); ++cut)
-      if (std::ranges::all_of(prices_.cut_members[cut], closed)) {
-        const int bit = prices_.cuts.lowest[cut];
-        closed_[prices_.cut_slot + bit / 64].bits |= prices_.cuts.fields[bit].mask;
-      }
   }
 
   Resources advance(const Word* label, const Step& step) const {
@@ -199,59 +184,29 @@ class Labelling {
   }
 
   bool dominated(Worker& worker, int state, const Word* label) const {
-    return dominated(worker, state, states_[state].settled, label, resources(label));
+    return dominance_.dominated(worker, state, states_[state].settled, label, resources(label));
   }
 
   // Between two buckets, every label still to come is later than all those settled. So a label that
   // another dominates but for time is needed no more as a rival. It stays in the result.
   void thin(Worker& worker, int state) {
-    std::vector<Word> kept;
-    auto& [labels, retired, choices, thin_at] = states_[state];
-    for (const Word* label = labels.data(); label != labels.data() + labels.size();
-         label += stride_) {
+    Rivals kept;
+    auto& [settled, retired, choices, thin_at] = states_[state];
+    const size_t count = settled.labels.size() / stride_;
+    size_t left = 0;
+    for (size_t place = 0; place < count; ++place) {
       stop_.poll();
+      const Word* label = settled.by_cost(place, stride_);
       Resources used = resources(label);
       used.time = kInfinity;
-      std::vector<Word>& list = dominated(worker, state, kept, label, used) ? retired : kept;
-      list.insert(list.end(), label, label + stride_);
+      if (dominance_.dominated(worker, state, kept, label, used))
+        retired.insert(retired.end(), label, label + stride_);
+      else
+        dominance_.enter(state, kept, label, left++);
     }
-    const size_t growth = 4 * kept.size() > 3 * labels.size() ? 16 : 6;  // in quarters
-    thin_at = std::max(kFirstThinning, kept.size() / stride_ * growth / 4);
-    labels = std::move(kept);
-  }
-
-  // Less load is no advantage to a label that may end too light, so that needs an equal load.
-  bool dominated(Worker& worker, int state, const std::vector<Word>& rivals, const Word* label,
-                 Resources used) const {
-    const double cost = label[kCost].real + kTie;
-    if (!prices_.counts_load) used.load = kInfinity;
-    const double enough = -prices_.spare - graph_.least[1 - direction][state].load;
-    const double lightest = prices_.spare < kInfinity ? std::min(used.load, enough) : -kInfinity;
-    Word* padded = worker.scratch.data() + stride_;
-    for (int slot = kMemory; slot < stride_; ++slot)
-      padded[slot].bits = label[slot].bits | closed_[slot].bits;
-    const int cut_slot = prices_.cut_slot, stride = stride_;
-    const bool exact = pass_.mode != kHeuristicResources;
-    const double factor = pass_.mode == kHeuristicCuts ? kLeadFactor : 1;
-    const Word *other = rivals.data(), *end = other + rivals.size();
-    int64_t compared = 1;
-    for (; other != end && other[kCost].real <= cost; other += stride, ++compared) {
-      if ((other[kLoad].real > used.load) | (other[kLoad].real < lightest) |
-          (other[kSecond].real > used.second) | (other[kTime].real > used.time))
-        continue;
-      if (exact) {
-        uint64_t more = 0;
-        for (int slot = kMemory; slot < cut_slot; ++slot)
-          more |= other[slot].bits & ~padded[slot].bits;
-        const double lead = factor * (cost - other[kCost].real);
-        if (more || prices_.cuts.excess(other + cut_slot, padded + cut_slot, lead) > lead) continue;
-      }
-      worker.work += compared;
-      return true;
-    }
-    worker.work += compared;
-    worker.place = other - rivals.data();
-    return false;
+    const size_t growth = 4 * left > 3 * count ? 16 : 6;  // in quarters
+    thin_at = std::max(kFirstThinning, left * growth / 4);
+    settled = std::move(kept);
   }
 
   void settle_offers(Worker& worker, int slot) {
@@ -264,7 +219,7 @@ class Labelling {
       offers = std::vector<Candidate>();
     }
     std::ranges::sort(batch, {}, [](const Candidate& c) { return std::pair(c.key, c.time); });
-    Word* label = worker.scratch.data();
+    Word* label = worker.label.data();
     for (const Candidate& candidate : batch) {
       stop_.poll();
       const Step& step = *candidate.step;
@@ -300,10 +255,10 @@ class Labelling {
     if (label[kId].bits > INT32_MAX) throw Overflow("too many labels");
     shard.fresh_links.emplace_back(state, link);
     shard.fresh.insert(shard.fresh.end(), label, label + stride_);
-    std::vector<Word>& settled = states_[state].settled;
-    if (settled.empty() && !pass_.bounds.empty()) rank_steps(state);
-    settled.insert(settled.begin() + place, label, label + stride_);
-    if (settled.size() == states_[state].thin_at * stride_) shard.crowded.push_back(state);
+    Rivals& settled = states_[state].settled;
+    if (settled.labels.empty() && !pass_.bounds.empty()) rank_steps(state);
+    dominance_.enter(state, settled, label, place);
+    if (settled.labels.size() == states_[state].thin_at * stride_) shard.crowded.push_back(state);
   }
 
   void rank_steps(int state) {
@@ -367,7 +322,7 @@ class Labelling {
       ++worker.work;
       return;
     }
-    Word* next = worker.scratch.data();
+    Word* next = worker.label.data();
     worker.work += 10;
     if (!extend(label, step, used, cost, next)) return;
     for (const Labels* bound : pass_.bounds) {
@@ -379,7 +334,8 @@ class Labelling {
     if (screened) return;
     if (worker.screen) add_to_screen(worker, step, next, used);
     // Long lists are searched once, when the label's turn comes; short ones now, to sort less.
-    if (states_[step.to].settled.size() < kShortList * stride_ && dominated(worker, step.to, next))
+    if (states_[step.to].settled.labels.size() < kShortList * stride_ &&
+        dominated(worker, step.to, next))
       return;
     const uint32_t raw = std::bit_cast<uint32_t>(float(next[kCost].real));
     const uint32_t rank = raw >> 31 ? ~raw : raw | 1u << 31;
@@ -401,11 +357,11 @@ class Labelling {
   void add_to_screen(Worker& worker, const Step& step, const Word* label, const Resources& used) {
     double cost = label[kCost].real;
     if (pass_.mode != kHeuristicResources) {
-      Word* blank = worker.scratch.data() + stride_;
+      Word* blank = worker.padded.data();
       std::fill_n(blank, stride_, Word{.bits = 0});
       // Going backward, what a step serves depends on where it comes from.
       if (direction == kForward) prices_.visit<kForward, true>(blank, step);
-      for (int slot = kMemory; slot < stride_; ++slot) blank[slot].bits |= closed_[slot].bits;
+      dominance_.pad(blank, blank);
       for (int slot = kMemory; slot < prices_.cut_slot; ++slot)
         if (label[slot].bits & ~blank[slot].bits) return;
       cost += prices_.cuts.excess(label + prices_.cut_slot, blank + prices_.cut_slot, kInfinity);
@@ -425,7 +381,7 @@ class Labelling {
   std::vector<Worker> workers_;
   std::vector<Piece> pieces_;
   std::vector<std::atomic<double>> soonest_;
-  std::vector<Word> closed_;
+  Dominance<direction> dominance_;
   double start_, width_;
   std::atomic<int> negative_cycle_ = -1;       // a label's id
   alignas(64) std::atomic<int64_t> held_ = 0;  // offers, and labels as so many offers

@@ -31,12 +31,17 @@ using Members = std::vector<int32_t>;
 class Separation {
  public:
   Separation(int requests, const Rows& columns, std::span<const double> values)
-      : requests_(requests), values_(values), visits_(requests), sums_(values.size(), 0) {
+      : requests_(requests),
+        columns_(columns),
+        values_(values),
+        visits_(requests),
+        repeated_(requests, 0),
+        sums_(values.size(), 0) {
     for (size_t column = 0; column < columns.size(); ++column)
       for (int request : columns[column]) {
         auto& list = visits_[request];
         if (list.empty() || list.back().first != int(column)) list.emplace_back(column, 0);
-        ++list.back().second;
+        repeated_[request] |= ++list.back().second > 1;
       }
     shared_.assign(size_t(requests) * requests, 0);
     for (size_t column = 0; column < columns.size(); ++column)
@@ -108,15 +113,26 @@ class Separation {
     return total;
   }
 
+  // `gain` for all requests at once. It holds for those that no column repeats.
+  void find_gains(int numerator, int denominator) {
+    gains_.assign(requests_, 0.0);
+    for (size_t column = 0; column < sums_.size(); ++column)
+      if (sums_[column] && sums_[column] % denominator + numerator >= denominator)
+        for (int request : columns_[column]) gains_[request] += values_[column];
+  }
+
   bool place_best(const Pattern& pattern, Members& members, size_t place) {
     const int old = members[place], numerator = pattern.numerators[place];
     if (old >= 0) shift(old, -numerator);
     double most = old >= 0 ? gain(old, numerator, pattern.denominator) : -1;
+    find_gains(numerator, pattern.denominator);
     for (int request = 0; request < requests_; ++request) {
+      if (!repeated_[request] && gains_[request] <= most) continue;
       if (std::ranges::find(members, request) != members.end()) continue;
       const auto near = [&](int member) { return member >= 0 && shared(member, request) > 0; };
       if (most >= 0 && std::ranges::none_of(members, near)) continue;
-      const double amount = gain(request, numerator, pattern.denominator);
+      const double amount =
+          repeated_[request] ? gain(request, numerator, pattern.denominator) : gains_[request];
       if (amount > most + 1e-6) {
         most = amount;
         members[place] = request;
@@ -127,9 +143,12 @@ class Separation {
   }
 
   int requests_;
+  const Rows& columns_;
   std::span<const double> values_;
   std::vector<std::vector<std::pair<int32_t, int32_t>>> visits_;  // column, times
+  std::vector<char> repeated_;  // by request: whether any column serves it twice
   std::vector<int32_t> sums_;
+  std::vector<double> gains_;
   std::vector<double> shared_;
 };
 

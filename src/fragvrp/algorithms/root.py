@@ -44,6 +44,7 @@ class RootSolver:
         return GraphPricer.of(graph, *means)
 
     def _after_pass(self, work: int) -> None:
+        self.context.work += work
         self.heuristic.keep_pace(work)
         self.graphs.charge(work)
         if self._floor is not None:
@@ -154,6 +155,7 @@ class RootSolver:
             if not loop.rounds:
                 self.heuristic.after_first_bound(generation)
                 self._add_incumbent(generation)
+            self.heuristic.catch_up(generation)
             value = generation.value
             return value if refix() else None
 
@@ -192,8 +194,7 @@ class RootSolver:
         if fleet and best and 0 < best.cost * bounds.scale < 1000 * total:
             total = best.cost * bounds.scale
         box = Box.even(0.9 * total, pricer.requests, vehicles, parameters.stabilisation.first_width)
-        loaded = context.load_shares is not None
-        master = Master(pricer.first_neighbourhoods(), fleet, context.budget, loaded=loaded)
+        master = Master.of(context, pricer.first_neighbourhoods(), fleet)
         generation = ColumnGeneration(context, pricer, master, box)
         self._add_incumbent(generation)
         if (
@@ -229,11 +230,18 @@ class RootSolver:
     ) -> bool:
         """Solve the master. Returns whether a solution within the cutoff may still exist."""
         bounds = self.bounds
-        generation.solve(enough or (lambda: generation.value > bounds.cutoff))
+        generation.solve(enough or partial(self._is_proven, generation))
         wanted = generation.value <= bounds.cutoff and self.heuristic.parameters.accept_whole_lp
         if wanted and (columns := generation.master.integer_solution()) is not None:
             bounds.offer(columns.routes())
         return max(0.0, generation.value) <= bounds.cutoff
+
+    def _is_proven(self, generation: ColumnGeneration) -> bool:
+        """Central duals reach the master's value only slowly, so with them a near bound will do."""
+        cutoff = self.bounds.cutoff
+        if generation.value > cutoff or not generation.degenerate:
+            return generation.value > cutoff
+        return generation.is_near(generation.value, cutoff)
 
     def refixer(self, generation: ColumnGeneration) -> Callable[[], bool]:
         """A function that fixes arcs if the gap has narrowed enough since it last did so, and then

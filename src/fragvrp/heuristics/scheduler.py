@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import threading
 from collections.abc import Sequence
 
@@ -21,6 +22,7 @@ class HeuristicScheduler:
         self.context, self.parameters = context, context.parameters.heuristic
         self.searches = searches  # so far; each has the next seed
         self.failures = 0  # searches since the last that improved the solution
+        self._paced_effort, self._idle_turns = 0.0, 0
         self._owed, self._pace = 0, self.parameters.pricing_work
         self._bounds, self._lock = context.bounds, threading.Lock()
 
@@ -79,7 +81,38 @@ class HeuristicScheduler:
         self.search(1)
 
     def search_afresh(self) -> None:
-        self.search(self.parameters.fresh_effort, afresh=True)
+        """A full search may take longer than an easy proof, so it gets only what is earned."""
+        effort, earned = self.parameters.fresh_effort, self._earned
+        if earned >= min(effort, self.parameters.least_fresh_effort):
+            self._paced_effort += min(effort, earned)
+            self.search(min(effort, earned), afresh=True)
+
+    @property
+    def _earned(self) -> float:
+        """The effort that the exact method's work has paid for, and that is yet to be spent."""
+        context, parameters = self.context, self.parameters
+        if not self._bounds.has_solution or parameters.paced_share == math.inf:
+            return math.inf
+        unit = parameters.work_per_iteration * parameters.iterations * context.instance.requests
+        return parameters.paced_share * context.work / max(1, unit) - self._paced_effort
+
+    def catch_up(self, generation: ColumnGeneration) -> None:
+        """Spend what a long solve of the master has earned: on a search from scratch, and on as
+        much again near the master's solution. The more have failed, the more these count for.
+        """
+        parameters, master = self.parameters, generation.master
+        effort = parameters.fresh_effort
+        while (
+            parameters.enabled
+            and 0 < effort <= self._earned < math.inf
+            and self.gap_exceeds(parameters.narrow_gap, master.solution.value)
+        ):
+            cutoff = self._bounds.cutoff
+            self.search(effort, afresh=True)
+            for _ in range(0, int(effort), self.context.threads):
+                self.search_from(*master.support)
+            self._idle_turns = 0 if self._bounds.cutoff < cutoff else self._idle_turns + 1
+            self._paced_effort += 2 * effort * (1 + self._idle_turns / 2)
 
     def keep_pace(self, work: int) -> None:
         """Take note of pricing work. Now and then that earns a search: ever less often while they
@@ -107,16 +140,24 @@ class HeuristicScheduler:
         self.search(self.parameters.fresh_effort, afresh=turn % 2 == 1)
 
     def search_from(self, columns: Columns, weights: Floats) -> None:
-        """Keep some disjoint routes of these, the heavier the likelier, and serve the rest anew."""
+        """Keep some disjoint routes of these, the heavier the likelier, and serve the rest anew.
+
+        Long routes nearly all overlap. So if the problem allows it, one that is mostly new is kept
+        in part.
+        """
         requests = columns.served(self.context.instance.requests)
         chance = np.random.default_rng(self._seed).uniform(0.3, 1, len(weights))
         served: set[int] = set()
-        start = []
+        start, shortened = [], self.context.rules.shortened
         for index in np.argsort(-weights * chance).tolist():
             own = set(requests[index].tolist())
             if len(own) == len(requests[index]) and not own & served:
-                served |= own
                 start.append(columns.route(index))
+            elif shortened and len(own - served) > max(self.parameters.short_route, len(own) * 0.6):
+                start.append(shortened(columns.route(index), served))
+            else:
+                continue
+            served |= own
         self.context.monitor.emit("searched_from_routes", routes=start)
         self.search(1, start=start[: self._bounds.fleet.most])
 

@@ -31,7 +31,7 @@ class Centre:
     def __init__(self, master: Master, box: Box, parameters: InteriorParameters) -> None:
         self._master, self._parameters, self.box = master, parameters, box
         self.gap = parameters.widest_gap
-        self._most_columns = 6.0 * len(master.lp.lower) + 400
+        self._most_columns = parameters.columns_per_row * (len(master.lp.lower) + 70)
         # Of the present round: its duals, the master's value and fleet, and whether the box binds.
         self.point, self.value, self._vehicles, self.binding = box.centre, math.inf, 0.0, False
         self._confine()
@@ -44,14 +44,14 @@ class Centre:
     def locate(self) -> Floats:
         """Begin a round. Returns its duals, which are a vertex's if no others are to be had."""
         master = self._master
-        if len(master.columns) > self._most_columns:
-            master.trim(int(self._most_columns / 2))
-            self._most_columns *= 1.03  # or the same routes might come and go for ever
         self.value, self.binding = master.solution.value, master.uses_artificials
         self._vehicles = master.values.sum()
         if (point := master.lp.central_duals(master.budget, self.gap)) is None:
             point, self.gap = master.solution.duals, SOLVED
         self.point = point
+        if len(master.columns) > self._most_columns:
+            master.trim(int(self._most_columns * 0.6), point)
+            self._most_columns *= 1.02  # or the same routes might come and go for ever
         return point
 
     @property

@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
-from contextlib import suppress
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 
+from fragvrp.master.central_generation import CentralGeneration
 from fragvrp.master.master import Master
 from fragvrp.master.onboard_generation import OnboardGeneration
-from fragvrp.master.stabilisation import Box, Smoother
+from fragvrp.master.stabilisation import Box
+from fragvrp.master.vertex_generation import VertexGeneration
 from fragvrp.model.arrays import Bools, Floats
 from fragvrp.model.candidate_sets import CandidateSets
 from fragvrp.model.capacity_cuts import CapacityCuts
@@ -41,6 +43,14 @@ class Subproblem:
     capacity_cuts: CapacityCuts = field(default_factory=CapacityCuts.none)
 
 
+class Round(NamedTuple):
+    """What one pass of pricing gave."""
+
+    added: int  # routes
+    least: float  # reduced cost
+    value: float  # the Lagrangian bound, which is only an estimate unless pricing was exact
+
+
 class ColumnGeneration:
     """Keeps `bound`, the best that exact pricing has proven under the `restrictions`."""
 
@@ -61,7 +71,9 @@ class ColumnGeneration:
         self.overloads_allowed = 0  # exact pricing ignores load until that has misled it so often
         self.on_bound: Callable[[float], None] = lambda value: None
         self._parameters = context.parameters.generation
-        self._dear_passes = 0  # of exact pricing, beside which a search for cuts costs little
+        self.degenerate = False  # whether a solve, here or above, has called for central duals
+        self._dear_pass = False  # whether exact pricing was just so dear that cuts cost little
+        self._cuts_due = 0  # rounds of them that this solve may yet have
         self._work = dict.fromkeys(Level, 0)  # of each level's last pricing
         self._work[Level.EXACT] = context.parameters.labelling.work_per_arc * pricer.size + 1
 
@@ -70,8 +82,7 @@ class ColumnGeneration:
         context: Context, whole: Pricer, fleet: Fleet, subproblem: Subproblem
     ) -> ColumnGeneration:
         """Build the solver of a subproblem afresh, from a pricer and fleet of the whole problem."""
-        loaded = context.load_shares is not None
-        master = Master(subproblem.neighbourhoods, fleet, context.budget, loaded=loaded)
+        master = Master.of(context, subproblem.neighbourhoods, fleet)
         generation = ColumnGeneration(context, whole.restricted(None), master, subproblem.box)
         for step in subproblem.restrictions:
             if isinstance(step, Fixing):
@@ -114,6 +125,7 @@ class ColumnGeneration:
         child = ColumnGeneration(self.context, pricer, master, self.box, self.sets)
         child.restrictions, child.bound = (*self.restrictions, decision), self.bound
         child._work, child.overloads_allowed = dict(self._work), self.overloads_allowed
+        child.degenerate = self.degenerate
         return child
 
     @property
@@ -135,34 +147,22 @@ class ColumnGeneration:
 
         Unless `exact`, the dearest level of pricing is left out, and the bound may stay behind.
         """
-        stabilisation = self.context.parameters.stabilisation
+        parameters = self.context.parameters
         self.lagrangian_estimate = -math.inf
+        self._cuts_due, self._dear_pass = parameters.capacity_cuts.rounds_in_pricing, False
         if isinstance(self.pricer, OnboardPricer):
             OnboardGeneration(self, self.pricer).solve(enough, exact=exact)
             self._work[Level.EXACT] = self.pricer.exact_work + 1
-        else:
-            self._solve_at_vertices(enough, exact)
-        self.box = replace(self.box, width=stabilisation.later_width)
+        elif self.degenerate or not VertexGeneration(self).solve(enough, exact=exact):
+            self.degenerate = True
+            CentralGeneration(self).solve(enough, exact=exact)
+        self.box = replace(self.box, width=parameters.stabilisation.later_width)
 
-    def _solve_at_vertices(self, enough: Callable[[], bool], exact: bool) -> None:
-        master, stabilisation = self.master, self.context.parameters.stabilisation
-        master.confine(*self.box.sides)
-        smoother = Smoother(stabilisation)
-        cutting, seen = self.context.parameters.capacity_cuts.rounds_in_pricing, self._dear_passes
-        while not enough():
-            if cutting and self._dear_passes > seen:
-                seen = self._dear_passes
-                if self.add_capacity_cuts():
-                    cutting, smoother = cutting - 1, Smoother(stabilisation)
-            if len(master.columns) > 3 * (rows := len(master.solution.duals)) + 300:
-                master.trim(2 * rows + 50)
-            levels = self._levels()
-            levels = levels if exact else levels[:-1] or levels
-            point = smoother.point(master.solution.duals)
-            if point is not None and self._price_smoothed(point, levels):
-                continue
-            if not self._iterate(levels):
-                break
+    def is_near(self, bound: float, cutoff: float) -> bool:
+        """Whether the last steps from a bound to the master's value are not worth taking."""
+        value, share = self.master.solution.value, self.context.parameters.hybrid.near_enough
+        allowed = share * min(cutoff - value, 0.01 * abs(value))
+        return value - bound < allowed and not self.master.uses_artificials
 
     def adopt(self, bound: Bound) -> None:
         """Keep a proven bound if it is the best so far."""
@@ -172,14 +172,14 @@ class ColumnGeneration:
 
     def estimate(self, iterations: int) -> float:
         """The master's value after a few rounds of the cheapest pricing. It proves nothing."""
-        self.master.confine(*self.box.sides)
+        rounds = VertexGeneration(self)
         for _ in range(iterations):
-            if not self._iterate(self._levels()[:1]):
+            if not rounds.iterate(self.levels()[:1]):
                 break
         return self.master.solution.value
 
-    def _levels(self) -> list[Level]:
-        """The levels of pricing, from cheap to exact, without those that would save little."""
+    def levels(self, *, exact: bool = True) -> list[Level]:
+        """The levels of pricing, from cheap to `exact`, without those that would save little."""
         work, levels = self._work, [Level.EXACT]
         heuristic = [Level.HEURISTIC_CUTS, Level.HEURISTIC_RESOURCES]
         if not len(self.master.cuts):
@@ -189,61 +189,21 @@ class ColumnGeneration:
             dearer = work[levels[0]] if self.bound else 0  # far from the optimum it may be any size
             if not dearer or dearer > max(self._parameters.heuristic_work, 2 * work[level]):
                 levels.insert(0, level)
-        return levels
+        return levels if exact else levels[:-1] or levels
 
-    def _iterate(self, levels: Sequence[Level]) -> bool:
-        """Price, cheaply first. Returns False if that finds no way to improve the master."""
-        master = self.master
-        point, binding = master.solution.duals, master.uses_artificials
-        for level in levels:
-            try:
-                if self._price_sparsely(point, level):
-                    return True
-                added, value = self._price(point, level)
-            except NegativeCycle as cycle:
-                master.grow_neighbourhoods(
-                    forbid_cycles(master.neighbourhoods, cycle.path, math.inf)
-                )
-                return True
-            if level is levels[-1]:
-                self.lagrangian_estimate = max(self.lagrangian_estimate, value)
-            # A wide box that still binds hints at infeasibility, which only exact pricing proves.
-            if added or (binding and (level is Level.EXACT or self.box.width < 1)):
-                box = self.box.after(point, value, stuck=not added)
-                if box is not self.box:
-                    self.box = box
-                    master.confine(*box.sides)
-                return True
-        self.box = self.box.after(point, value + 1e-9, stuck=False)
-        return False
-
-    def _price_smoothed(self, point: Floats, levels: Sequence[Level]) -> bool:
-        """Whether pricing at duals other than the master's own gave the master a better route."""
-        total, few = 0, self.context.parameters.stabilisation.few_routes
-        with suppress(NegativeCycle):  # a cycle is forbidden only if the master's own duals meet it
-            for level in levels:
-                if total < few:
-                    total += self._price_sparsely(point, level)
-                if total < few:
-                    added, value = self._price(point, level)
-                    total += added
-                    if level is levels[-1]:
-                        self.lagrangian_estimate = max(self.lagrangian_estimate, value)
-        if total:
-            self.context.monitor.emit("smoothed_duals")
-        return total > 0
-
-    def _price_sparsely(self, point: Floats, level: Level) -> int:
-        """Where pricing is dear, try the sparse graph. Returns how many routes that adds."""
+    def price_sparsely(self, point: Floats, level: Level, *, central: bool = False) -> int:
+        """Where pricing is dear, try a sparse graph. Returns how many routes that adds."""
         if self._work[level] <= self._parameters.sparse_work:
             return 0
         duals = replace(self.master.duals(point), counts_load=not self.overloads_allowed)
         found = self.pricer.price_sparsely(duals, level, self._parameters.routes_per_round)
-        return self.master.add_routes(found, improving=True)
+        self._count(self._work[level] // 10)
+        return self.master.add_routes(found, improving=True, duals=point if central else None)
 
-    def _price(self, point: Floats, level: Level) -> tuple[int, float]:
-        """Add the improving routes found. Returns their number and the Lagrangian bound, which is
-        only an estimate unless pricing is exact.
+    def price(self, point: Floats, level: Level, *, last: bool, central: bool = False) -> Round:
+        """Add the routes that improve the master, or that cut off the point if that is `central`.
+
+        The `last` level in use gives the Lagrangian estimate.
         """
         master, pricer, parameters, work = self.master, self.pricer, self._parameters, self._work
         duals = replace(master.duals(point), counts_load=not self.overloads_allowed)
@@ -253,7 +213,8 @@ class ColumnGeneration:
         )
         self.context.monitor.emit("priced", level=level, counts_load=duals.counts_load)
         work[level] = pricer.work - before + 1
-        self._dear_passes += level is Level.EXACT and work[level] > parameters.sparse_work
+        self._count(work[level])
+        self._dear_pass |= level is Level.EXACT and work[level] > parameters.sparse_work
         if self.bound is None and level is not Level.EXACT:  # the first guess may be far too low
             work[Level.EXACT] = max(work[Level.EXACT], 3 * work[level])
         if dear:
@@ -263,14 +224,30 @@ class ColumnGeneration:
             self.adopt(bound)
         best = np.flatnonzero(priced.feasible)[: parameters.routes_per_round]
         found = priced.columns if len(best) == len(priced.columns) else priced.columns.take(best)
-        added = master.add_routes(found, improving=True)
+        added = master.add_routes(found, improving=True, duals=point if central else None)
         if not duals.counts_load and not added and not priced.feasible.all():
             self.context.monitor.emit("misled_by_ignoring_load")
             allowed, self.overloads_allowed = self.overloads_allowed - 1, 0
-            added, value = self._price(point, level)
+            again = self.price(point, level, last=last, central=central)
             self.overloads_allowed = allowed
-            return added, value
-        return added, bound.value
+            return again
+        if last:
+            self.lagrangian_estimate = max(self.lagrangian_estimate, bound.value)
+        return Round(added, priced.least, bound.value)
+
+    def _count(self, work: int) -> None:
+        self.context.work += work + self._parameters.work_per_row * len(self.master.lp.lower)
+
+    def cut_between_passes(self) -> bool:
+        """Capacity cuts, after a dear pass of exact pricing. Returns whether it added any."""
+        due, self._dear_pass = self._dear_pass and self._cuts_due > 0, False
+        if cut := due and self.add_capacity_cuts():
+            self._cuts_due -= 1
+        return cut
+
+    def forbid(self, cycle: NegativeCycle) -> None:
+        master = self.master
+        master.grow_neighbourhoods(forbid_cycles(master.neighbourhoods, cycle.path, math.inf))
 
     def forbid_cycles(self) -> bool:
         """Grow the ng-neighbourhoods against the solution's cycles. Returns whether they grew."""

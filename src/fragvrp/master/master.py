@@ -21,6 +21,7 @@ from fragvrp.pricing.duals import Bound, Duals
 from fragvrp.pricing.neighbourhoods import forbidden
 from fragvrp.runtime.budget import Budget
 from fragvrp.solvers.lp import LinearProgram, LpSolution
+from fragvrp.state.context import Context
 
 
 class Master:
@@ -32,7 +33,13 @@ class Master:
     """
 
     def __init__(
-        self, neighbourhoods: Bools, fleet: Fleet | None, budget: Budget, *, loaded: bool = False
+        self,
+        neighbourhoods: Bools,
+        fleet: Fleet | None,
+        budget: Budget,
+        *,
+        loaded: bool = False,
+        dense_rows: int = 0,
     ) -> None:
         """Only if `loaded` can it take capacity cuts, which share one more artificial."""
         self.vertices, self.requests = neighbourhoods.shape
@@ -43,7 +50,7 @@ class Master:
         self.generated: list[Columns] | None = None  # if a list, it gets all that pricing adds
         n = self.requests
         limits = fleet or Fleet(0, n)
-        self.lp = LinearProgram()
+        self.lp = LinearProgram(dense_rows)
         self.lp.add_rows("requests", np.ones(n), np.ones(n))
         self.lp.add_rows("fleet", np.full(1, limits.least, float), np.full(1, limits.most, float))
         unit = eye_array(n + 1, format="csr")
@@ -51,6 +58,12 @@ class Master:
         self._artificials = artificials.shape[0]
         self.lp.add_columns(np.full(self._artificials, VEHICLE), artificials)
         self._solution: LpSolution | None = None
+
+    @staticmethod
+    def of(context: Context, neighbourhoods: Bools, fleet: Fleet | None) -> Master:
+        """An empty master, as a run needs it."""
+        loaded, rows = context.load_shares is not None, context.parameters.simplex.dense_rows
+        return Master(neighbourhoods, fleet, context.budget, loaded=loaded, dense_rows=rows)
 
     def copy(self) -> Master:
         other = copy(self)
@@ -148,8 +161,7 @@ class Master:
         if improving:
             point, least = self.solution.duals if duals is None else duals, 0.0
             if duals is not None:
-                old_cost, old_entries = self.coefficients(self.columns)
-                least = (old_cost - old_entries @ point).min(initial=0.0)
+                least = self.lp.reduced_costs(duals)[self._artificials :].min(initial=0.0)
             noise = 1e-6 + 1e-12 * np.abs(point).max()
             useful = np.flatnonzero(cost - entries @ point < least - noise)
             if not len(useful):
@@ -175,11 +187,14 @@ class Master:
         self.columns = self.columns.where(~unwanted)
         self._solution = None
 
-    def trim(self, count: int) -> None:
-        """Keep the `count` routes of least reduced cost, and any others at zero."""
+    def trim(self, count: int, duals: Floats | None = None) -> None:
+        """Keep the `count` routes of least reduced cost, under the solution's or the given duals,
+        and any others that the solution prices at zero.
+        """
         if len(self.columns) > count:
             reduced = self.solution.reduced_costs[self._artificials :]
-            self.remove_routes(reduced > max(1e-6, np.partition(reduced, count)[count]))
+            ranks = reduced if duals is None else self.lp.reduced_costs(duals)[self._artificials :]
+            self.remove_routes((reduced > 1e-6) & (ranks > np.partition(ranks, count)[count]))
 
     def grow_neighbourhoods(self, grown: Bools) -> bool:
         """Move to larger ng-neighbourhoods. Returns whether they differ."""

@@ -15,7 +15,6 @@ from fragvrp.master.centre import SOLVED, Centre
 from fragvrp.model.arrays import Floats
 from fragvrp.model.fleet import VEHICLE
 from fragvrp.pricing.duals import Duals
-from fragvrp.pricing.neighbourhoods import forbid_cycles
 from fragvrp.pricing.onboard_pricer import OnboardPricer
 from fragvrp.pricing.pricer import Level, NegativeCycle, Priced
 
@@ -50,9 +49,7 @@ class OnboardGeneration:
                     going = self._iterate(enough, exact)
             except NegativeCycle as cycle:
                 self._best = None
-                master.grow_neighbourhoods(
-                    forbid_cycles(master.neighbourhoods, cycle.path, math.inf)
-                )
+                self._generation.forbid(cycle)
         self._generation.box = self._centre.box
 
     def _iterate(self, enough: Callable[[], bool], exact: bool) -> bool:

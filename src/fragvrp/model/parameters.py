@@ -79,11 +79,13 @@ class LabellingParameters:
     load_clock: bool = True  # whether in `hybrid` the clock counts load, if no window can bind
     completion_bounds: bool = False  # whether pricing first labels a relaxation, to prune with
     bounds_without_ng: bool = False  # whether that relaxation drops the ng-neighbourhoods
+    bounds_with_first_ng: bool = False  # or else, whether it keeps only the first of them
     load_bounds: bool = False  # whether bounds from load alone come before those
     load_levels: int = 64  # load is counted level by level only if it has fewer levels
     # Where states are vertices, a screen with so many buckets of time rejects dominated extensions.
     screen_buckets: int = _within(0, 0, 1000)
     rough_buckets: int = _within(0, 0, 1000)  # in the cheapest pricing, only a bucket's best passes
+    index_from: int = 48  # so many labels of one state get an index of signatures; with 0, none do
     halfway: float = _within(0.5, 0, 1)  # where the directions first meet, as a share of the day
     max_labels: int = 200_000_000
     cheap_labels: int = 60_000  # fixing is tried with so many labels,
@@ -135,6 +137,7 @@ class InteriorParameters:
     """Column generation with the onboard pricer. Gaps here are shares of the master's value."""
 
     widest_gap: float = _within(1e-2, 1e-9, 1)  # to which central duals are worked out
+    columns_per_row: float = _within(4.0, 1)  # of the master; with more, the dearest are dropped
     few_routes: int = 20  # if local search finds no more, the beam has its turn,
     searches: int = 5  # and also after so many searches
     stuck: float = _within(0.005, 1e-6)  # a box that binds is widened once the gap is so narrow,
@@ -158,6 +161,10 @@ class GenerationParameters:
     sparse_work: float = 2e6  # dearer pricing is first tried on the arcs of earlier good routes
     sparse_routes: int = _within(1000, 1)  # that each such pricing adds to this sparse graph
     sparse_share: float = 0.3  # of the arcs; a larger sparse graph saves too little
+    # If not zero, the sparse graph has instead about so many of the cheapest arcs at each vertex.
+    cheapest_arcs: int = 0
+    cheapest_share: float = 0.12  # of a full pass's work is aimed at, by varying their number
+    work_per_row: float = 5e3  # of the master, for all that a round does besides labelling
     overloads: int = 4  # exact pricing ignores load until that has misled it so often,
     roomy: float = 0.75  # if the first solution's vehicles are emptier than this
     warm_start_arcs: float = math.inf  # a larger graph is first priced on its shortest fragments
@@ -171,7 +178,11 @@ class StabilisationParameters:
     later_width: float = _within(0.07, 1e-6)  # once the master has been solved
     smoothing_after: float = 50.0  # rounds of pricing in one solve
     smoothing: float = _within(0.9, 0, 1)  # the weight of the earlier duals
-    few_routes: int = 10  # at smoothed duals, fewer than this call for a dearer level too
+    few_routes: int = (
+        10  # at smoothed or central duals, fewer than this call for a dearer level too
+    )
+    central_after: float = math.inf  # rounds in one solve; from then on, the duals are central
+    central_width: float = _within(0.25, 1e-6)  # the least of the box around those
 
 
 @dataclass(frozen=True)
@@ -196,6 +207,13 @@ class FragmentParameters:
     max_fragments: int = 5_000_000
     bytes_per_fragment: int = _within(2000, 1)  # up to the MIP; it turns memory into a cap
     widening: float = _within(2.0, 1.1)  # of the gap, after a phase that found no solution
+
+
+@dataclass(frozen=True)
+class SimplexParameters:
+    """Which code solves the LPs."""
+
+    dense_rows: int = _within(900, 0, 5000)  # the dense simplex code takes so many, HiGHS any more
 
 
 @dataclass(frozen=True)
@@ -242,6 +260,7 @@ class PoolParameters:
     cuts: CutLoopParameters = CutLoopParameters(40, 0.1, 1, widest_gap=0.02, max_cuts=200)
     few_routes: int = 500  # a node with fewer is not worth cutting
     branching: BranchingParameters = BranchingParameters(pivots=25, finalists=0, regions=3)
+    work_per_row: float = 5e4  # of the LP, for all that a node takes
     labels_per_route: float = 2.0  # with more labels than this, the routes would be too many
 
 
@@ -264,6 +283,7 @@ class HybridParameters:
     near_enough: float = 0.03  # of the gap: column generation may stop this far from its optimum
     pool_size: int = 150_000  # routes; deep nodes may have a few more
     pool_depth: float = 0.0  # nodes above this depth get only those few
+    work_per_route: float = math.inf  # of that size, after which CERE gives up at the root
     early_pool: float = 0.1  # of that size, while cuts still pay
     retry_gap: float = 0.85  # a pool is tried again when the gap has narrowed to this share,
     early_retry_gap: float = 0.6  # or to this while cuts still pay
@@ -279,6 +299,10 @@ class HeuristicParameters:
     iterations: int = 200  # of ruin and recreate, for each request; with 0, solutions are greedy
     accept_whole_lp: bool = True  # whether a master's solution in whole numbers is kept
     fresh_effort: float = 10.0  # of a search from scratch
+    # Once there is a solution, such searches may be kept to this share of the exact method's work.
+    paced_share: float = math.inf
+    least_fresh_effort: float = 2.0  # a shorter one is left out
+    work_per_iteration: float = _within(1500.0, 1)
     last_failures: int = 5  # when no proof is in reach, searches go on until so many fail in a row,
     last_failures_timed: int = 300  # or so many if there is a time limit to end them
     pricing_work: float = 1e9  # the onboard pricer gives way to a search after so much, at first
@@ -308,6 +332,7 @@ class EngineParameters:
     capacity_cuts: CapacityCutParameters = CapacityCutParameters()
     root: RootParameters = RootParameters()
     fragments: FragmentParameters = FragmentParameters()
+    simplex: SimplexParameters = SimplexParameters()
     sifting: SiftingParameters = SiftingParameters()
     network: NetworkParameters = NetworkParameters()
     pool: PoolParameters = PoolParameters()
@@ -332,6 +357,11 @@ PAPER_PROTOCOL = {
     "ng.max_size": 0,
     "labelling.screen_buckets": 0,
     "labelling.rough_buckets": 0,
+    "labelling.index_from": 0,
+    "labelling.bounds_with_first_ng": False,
+    "generation.cheapest_arcs": 0,
+    "stabilisation.central_after": math.inf,
+    "heuristic.paced_share": math.inf,
     "onboard.max_listed_arcs": math.inf,
     "root.cheap_fleet_bound": False,
     "root.fleet_cuts.tailing_off": 0.02,
@@ -339,6 +369,7 @@ PAPER_PROTOCOL = {
     "root.fleet_cuts.max_work": 3e9,
     "root.cost_cuts.patience": 1,
     "fragments.drop_dominated": False,
+    "simplex.dense_rows": 0,
     "network.primal_search": True,
 }
 

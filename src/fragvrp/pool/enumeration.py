@@ -52,9 +52,15 @@ class RoutePool:
 
 
 def enumerate_routes(
-    generation: ColumnGeneration, completions: CompletionBounds, size: int, *, noted: bool = False
+    generation: ColumnGeneration,
+    completions: CompletionBounds,
+    size: int,
+    *,
+    noted: bool = False,
+    max_work: float = math.inf,
 ) -> Fragments | None:
-    """The routes within the gap, if CERE absorbs every node without holding over `size` fragments.
+    """The routes within the gap, if CERE absorbs every node without holding over `size` fragments,
+    and within `max_work`.
 
     If `noted`, the sizes go into the run's statistics.
     """
@@ -75,6 +81,7 @@ def enumerate_routes(
             budget,
             max_size=size,
             give_up=True,
+            max_work=max_work,
         )
     left, nodes = len(routes.nodes), len(first.nodes)
     if noted:

@@ -93,6 +93,7 @@ class PoolSolver:
         if (strong := self._strengthen(node, lp)) is None:
             return NodeOutcome(NodeFate.CLOSED)
         context.monitor.count("mip_nodes")
+        context.work += self._parameters.work_per_row * len(lp.duals)
         brancher = self._branchers.setdefault(node.pool, StrongBrancher(context, branching))
         branches = brancher.branch(PoolBranching(node.pool, lp, node.fleet, branching), node.depth)
         if not branches:

@@ -47,6 +47,17 @@ class Duals:
             capacity_duals=factor * self.capacity_duals,
         )
 
+    def charges(self, vertices: int) -> Floats:
+        """What cutsets and capacity cuts add to each edge, and then to each vertex that a fork
+        serves. It is empty if there are none.
+        """
+        charges = self.cutsets.spread(self.cutset_penalties) if self.cutsets else np.zeros(0)
+        if self.capacity_cuts:
+            edges = vertices * vertices
+            charges = charges if self.cutsets else np.zeros(edges + vertices)
+            charges[:edges] -= self.capacity_cuts.rewards(self.capacity_duals, vertices)
+        return charges
+
     @property
     def rounding(self) -> float:
         """More than rounding can add to a route's reduced cost. It grows with the duals."""

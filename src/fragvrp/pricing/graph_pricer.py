@@ -14,7 +14,9 @@ from fragvrp.model.parameters import EngineParameters
 from fragvrp.pricing.completion_bounds import CompletionBounds
 from fragvrp.pricing.duals import Duals, Fixing
 from fragvrp.pricing.labelling import Labeller
+from fragvrp.pricing.neighbourhoods import first_neighbourhoods
 from fragvrp.pricing.pricer import LegDetails, Level, Priced
+from fragvrp.pricing.sparse import CheapestArcs, FavouredArcs, SparseGraph
 from fragvrp.runtime.budget import Budget
 
 
@@ -23,18 +25,21 @@ class GraphPricer:
 
     def __init__(self, graph: StateGraph, parameters: EngineParameters, labeller: Labeller) -> None:
         self.graph, self._parameters, self._labeller = graph, parameters, labeller
-        # New routes are mostly old pieces put together afresh, so pricing on the arcs of good
-        # routes alone spares most full passes. Those are too few to balance the directions.
+        # Full passes are too few to balance the directions, so those on a sparse graph do it too.
         self._sparse_labeller = labeller.twin()
         self._sparse_labeller.halfway = labeller.halfway
-        self._favoured = np.zeros(0, np.int64)  # ids of arcs
-        self._sparse: StateGraph | None = None
+        choice = CheapestArcs if parameters.generation.cheapest_arcs else FavouredArcs
+        self._sparse: SparseGraph = choice(parameters.generation)
 
     @staticmethod
     def of(
         graph: StateGraph, parameters: EngineParameters, budget: Budget, threads: int = 1
     ) -> GraphPricer:
-        return GraphPricer(graph, parameters, Labeller(budget, parameters.labelling, threads))
+        labelling, loose_ng = parameters.labelling, None
+        if labelling.bounds_without_ng or labelling.bounds_with_first_ng:
+            size = 0 if labelling.bounds_without_ng else parameters.ng.first_size
+            loose_ng = first_neighbourhoods(graph, size) & (not labelling.bounds_without_ng)
+        return GraphPricer(graph, parameters, Labeller(budget, labelling, threads, loose_ng))
 
     @property
     def requests(self) -> int:
@@ -57,23 +62,7 @@ class GraphPricer:
         return self.work >= self._labeller.next_fixing
 
     def first_neighbourhoods(self) -> Bools:
-        """Each request is remembered where it is served, and at the nearest stops that a vehicle
-        could shuttle to and from.
-        """
-        graph, arcs, size = self.graph, self.graph.arcs, self._parameters.ng.first_size
-        neighbourhoods = np.eye(graph.vertices, graph.requests, -1, dtype=bool)
-        if not size:
-            return neighbourhoods
-        tails, heads = arcs.tail.astype(np.int64), arcs.head.astype(np.int64)
-        both_ways = np.isin(
-            heads * graph.states + tails, (tails * graph.states + heads)[graph.usable]
-        )
-        rows = np.flatnonzero(both_ways & graph.usable & (arcs.covers.lengths == 1))
-        rows = rows[np.lexsort((arcs.cost[rows], arcs.origin[rows]))]
-        origins = arcs.origin[rows]
-        near = rows[np.arange(len(rows)) - np.searchsorted(origins, origins) < size]
-        neighbourhoods[arcs.origin[near], arcs.covers.take(near).values] = True
-        return neighbourhoods
+        return first_neighbourhoods(self.graph, self._parameters.ng.first_size)
 
     def edges(self) -> tuple[Ints, Ints, Floats]:
         arcs = self.graph.arcs
@@ -101,18 +90,15 @@ class GraphPricer:
         return Priced(self.graph.columns(paths), reduced_costs, self.graph.holds(paths))
 
     def price_sparsely(self, duals: Duals, level: Level, count: int) -> Columns:
-        graph = self.graph
-        if self._sparse is None:
-            self._sparse = graph.keep(np.isin(graph.ids, self._favoured, kind="table"))
-        if len(self._sparse.arcs) > self._parameters.generation.sparse_share * len(graph.arcs):
-            self._favoured = self._favoured[:0]
+        if (sparse := self._sparse.of(self.graph, duals)) is None:
             return Columns.none()
-        paths = self._sparse_labeller.price(self._sparse, duals, level, count)[0]
-        return self.columns(self._sparse.kernel.visits(paths))
+        labeller = self._sparse_labeller
+        paths = labeller.price(sparse, duals, level, count)[0]
+        self._sparse.took(labeller.last_work[level] / max(1, self._labeller.last_work[level]))
+        return self.columns(sparse.kernel.visits(paths))
 
     def favour(self, columns: Columns) -> None:
-        arcs = self.graph.ids[self.graph.paths(columns.visits).values]
-        self._favoured, self._sparse = np.union1d(self._favoured, arcs), None
+        self._sparse.favour(self.graph, columns)
 
     def restricted(
         self, decision: EdgeDecision | ForkDecision | TimeDecision | None
@@ -140,7 +126,7 @@ class GraphPricer:
         return self._labeller.cheap_completion_bounds(self.graph, fixing)
 
     def fixed(self, completions: CompletionBounds) -> GraphPricer:
-        self.graph, self._sparse = completions.narrowed_graph(), None
+        self.graph = completions.narrowed_graph()
         return self
 
 

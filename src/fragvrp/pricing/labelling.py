@@ -12,7 +12,7 @@ import numpy as np
 from fragvrp import _kernels
 from fragvrp._kernels import Labels
 from fragvrp.errors import TooLarge
-from fragvrp.model.arrays import Floats, Ragged
+from fragvrp.model.arrays import Bools, Floats, Ragged
 from fragvrp.model.graph import BACKWARD, FORWARD, StateGraph
 from fragvrp.model.parameters import LabellingParameters
 from fragvrp.pricing.completion_bounds import CompletionBounds
@@ -28,18 +28,26 @@ _ONE_CLOCK = 2  # the mode that leaves the second clock out, so its labels serve
 class Labeller:
     """Runs the passes, counts their work, and keeps the two directions in balance."""
 
-    def __init__(self, budget: Budget, parameters: LabellingParameters, threads: int = 1) -> None:
+    def __init__(
+        self,
+        budget: Budget,
+        parameters: LabellingParameters,
+        threads: int = 1,
+        loose_ng: Bools | None = None,
+    ) -> None:
+        """Completion bounds come from a relaxation, whose labels remember at most `loose_ng`."""
         self.budget, self.parameters, self.threads = budget, parameters, threads
         self.halfway = dict.fromkeys(Level, parameters.halfway)  # as a share of the day
         self.work = self._last_work = self._last_labels = 0
+        self.last_work = dict.fromkeys(Level, 0)  # of each level's last pricing
         self.next_fixing = 0.0  # the work from which fixing is due again
         self._cap: float = parameters.max_labels
-        self._bounds_without_ng = parameters.bounds_without_ng
+        self._loose_ng = loose_ng
 
     def twin(self) -> Labeller:
         """One for another thread, starting from what this one has learnt."""
         other = copy(self)
-        other.halfway = dict(self.halfway)
+        other.halfway, other.last_work = dict(self.halfway), dict(self.last_work)
         return other
 
     def price(
@@ -51,7 +59,7 @@ class Labeller:
         ahead, behind = self._relaxed_labels(graph, duals, 0.0) if pruning else ([], [])
         forward = self._label(graph, prices, FORWARD, level.value, behind, 0.0, halfway)
         backward = self._label(graph, prices, BACKWARD, level.value, ahead, 0.0, -halfway - 1)
-        self._last_work = self.work - began
+        self._last_work = self.last_work[level] = self.work - began
         if level is Level.EXACT:
             self._last_labels = len(forward) + len(backward)
         lead = (forward.work - backward.work) / (forward.work + backward.work + 1)
@@ -87,7 +95,8 @@ class Labeller:
         """
         prices = kernel_prices(graph, duals)
         ahead, behind = self._relaxed_labels(graph, duals, gap)
-        if len(duals.cuts):
+        small = self._loose_ng if self.parameters.bounds_with_first_ng else None
+        if len(duals.cuts) or (small is not None and (duals.neighbourhoods > small).any()):
             late = -self._halfway(graph, Level.EXACT) - 1
             behind.insert(0, self._label(graph, prices, BACKWARD, _EXACT, ahead, gap, late))
         forward = self._label(graph, prices, FORWARD, _EXACT, behind, gap)
@@ -98,10 +107,10 @@ class Labeller:
     def _relaxed_labels(
         self, graph: StateGraph, duals: Duals, limit: float
     ) -> tuple[list[Labels], list[Labels]]:
-        """Forward and backward labels of a relaxation with no cuts, and at best no memory."""
+        """Forward and backward labels of a relaxation with no cuts, and at best little memory."""
         parameters, loose = self.parameters, duals.without_cuts()
-        if self._bounds_without_ng:
-            loose = replace(loose, neighbourhoods=np.zeros_like(duals.neighbourhoods))
+        if self._loose_ng is not None:
+            loose = replace(loose, neighbourhoods=duals.neighbourhoods & self._loose_ng)
         prices, by_load = kernel_prices(graph, loose), None
         if (
             parameters.load_bounds
@@ -115,9 +124,9 @@ class Labeller:
             behind = [self._label(graph, prices, BACKWARD, _ONE_CLOCK, rough, limit)]
             return [self._label(graph, prices, FORWARD, _ONE_CLOCK, behind, limit)], behind
         except NegativeCycle:
-            if not self._bounds_without_ng:
+            if self._loose_ng is None:
                 raise
-            self._bounds_without_ng = False
+            self._loose_ng = None
             return self._relaxed_labels(graph, duals, limit)
 
     def _halfway(self, graph: StateGraph, level: Level) -> float:
@@ -147,8 +156,19 @@ class Labeller:
         threads = self._threads(graph, limit)
         rough = mode == Level.HEURISTIC_RESOURCES.value
         buckets = self.parameters.rough_buckets if rough else self.parameters.screen_buckets
+        index = 0 if rough else self.parameters.index_from
         labels = _kernels.label(
-            prices, direction, mode, horizon, bounds, limit, cap, buckets, threads, self.budget
+            prices,
+            direction,
+            mode,
+            horizon,
+            bounds,
+            limit,
+            cap,
+            buckets,
+            index,
+            threads,
+            self.budget,
         )
         self.work += labels.work
         if len(path := labels.negative_cycle()):
@@ -160,11 +180,7 @@ def kernel_prices(graph: StateGraph, duals: Duals) -> _kernels.Prices:
     """The duals in the form that the kernels take."""
     padded = np.pad(duals.neighbourhoods, ((0, 0), (0, -graph.requests % 64)))
     bitsets = np.packbits(padded, axis=1, bitorder="little").view("<u8").astype(np.uint64)
-    cutsets, size = duals.cutsets, graph.vertices
-    charges = cutsets.spread(duals.cutset_penalties) if cutsets else np.zeros(0)
-    if duals.capacity_cuts:
-        charges = charges if cutsets else np.zeros(size * size + size)
-        charges[: size * size] -= duals.capacity_cuts.rewards(duals.capacity_duals, size)
+    cutsets = duals.cutsets
     return _kernels.Prices(
         graph.kernel,
         duals.cost_weight,
@@ -174,6 +190,6 @@ def kernel_prices(graph: StateGraph, duals: Duals) -> _kernels.Prices:
         duals.penalties,
         bitsets,
         duals.counts_load,
-        charges,
+        duals.charges(graph.vertices),
         cutsets.counters if cutsets else np.zeros(0, np.uint64),
     )

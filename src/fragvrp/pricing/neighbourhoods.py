@@ -11,6 +11,25 @@ import numpy as np
 
 from fragvrp.model.arrays import Bools, Ints
 from fragvrp.model.columns import FLOWN, LANDING, STOP, Columns
+from fragvrp.model.graph import StateGraph
+
+
+def first_neighbourhoods(graph: StateGraph, size: int) -> Bools:
+    """Each request is remembered where it is served, and at the nearest stops that a vehicle
+    could shuttle to and from.
+    """
+    arcs = graph.arcs
+    neighbourhoods = np.eye(graph.vertices, graph.requests, -1, dtype=bool)
+    if not size:
+        return neighbourhoods
+    tails, heads = arcs.tail.astype(np.int64), arcs.head.astype(np.int64)
+    both_ways = np.isin(heads * graph.states + tails, (tails * graph.states + heads)[graph.usable])
+    rows = np.flatnonzero(both_ways & graph.usable & (arcs.covers.lengths == 1))
+    rows = rows[np.lexsort((arcs.cost[rows], arcs.origin[rows]))]
+    origins = arcs.origin[rows]
+    near = rows[np.arange(len(rows)) - np.searchsorted(origins, origins) < size]
+    neighbourhoods[arcs.origin[near], arcs.covers.take(near).values] = True
+    return neighbourhoods
 
 
 def cycles(columns: Columns, requests: int) -> Iterator[tuple[int, int, Ints]]:

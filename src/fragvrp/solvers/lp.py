@@ -1,49 +1,48 @@
-"""A linear program that changes between solves, kept warm in HiGHS."""
+"""A linear program that changes between solves, and is kept warm."""
 
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
-from typing import Any
+from copy import copy
 
-import highspy
 import numpy as np
 from scipy.sparse import csr_array
 
 from fragvrp.errors import SolverError
 from fragvrp.model.arrays import Floats, Indices
 from fragvrp.runtime.budget import Budget
+from fragvrp.solvers.dense_lp import DenseLp
+from fragvrp.solvers.highs_lp import HighsLp
+from fragvrp.solvers.lp_engine import LpEngine, LpSolution
 
-_DUAL, _PRIMAL = 1, 4
+__all__ = ["LinearProgram", "LpSolution"]
+
 _NO_ROWS = np.zeros(0, np.int64)
-
-
-@dataclass(frozen=True)
-class LpSolution:
-    """No proof rests on this being optimal: bounds are worked out afresh from the duals."""
-
-    value: float
-    values: Floats
-    duals: Floats
-    reduced_costs: Floats
-    activities: Floats
 
 
 class LinearProgram:
     """Minimise over columns that are at least zero. The caller keeps it feasible.
 
     Each row belongs to a named block, and `rows` says where a block's rows now lie.
+
+    The dense simplex code solves it until it has more than `dense_rows`, or until that code fails.
+    HiGHS does from then on.
     """
 
-    def __init__(self) -> None:
-        self._highs = highspy.Highs()
-        options = {"output_flag": False, "threads": 1, "presolve": "off", "solver": "simplex"}
-        options["simplex_scale_strategy"] = 0  # the entries are small whole numbers
-        for name, value in options.items():
-            self._highs.setOptionValue(name, value)
-        self._strategy = _DUAL
+    def __init__(self, dense_rows: int = 0) -> None:
+        self._engine: LpEngine = DenseLp() if dense_rows else HighsLp()
+        self._dense_rows = dense_rows
         self._blocks: dict[str, Indices] = {}
         self.lower = self.upper = np.zeros(0)  # by row
+
+    @property
+    def bytes(self) -> int:
+        """Roughly the memory held."""
+        return self._engine.bytes
+
+    @property
+    def is_dense(self) -> bool:
+        return isinstance(self._engine, DenseLp)
 
     def rows(self, block: str) -> Indices:
         """In the order in which they were added."""
@@ -51,24 +50,24 @@ class LinearProgram:
 
     def add_columns(self, cost: Floats, entries: csr_array) -> None:
         """`entries` has one row for each new column."""
-        bounds = np.zeros(len(cost)), np.full(len(cost), math.inf)
-        self._require(self._highs.addCols(len(cost), cost, *bounds, *_parts(entries)))
+        self._engine.add_columns(cost, entries)
 
     def add_rows(
         self, block: str, lower: Floats, upper: Floats, entries: csr_array | None = None
     ) -> None:
         """`entries` has one row for each new row. It may be left out while there is no column."""
+        if len(self.lower) + len(lower) > self._dense_rows:
+            self._engine = self._in_highs()
         entries = csr_array((len(lower), 0)) if entries is None else entries
-        self._require(self._highs.addRows(len(lower), lower, upper, *_parts(entries)))
+        self._engine.add_rows(lower, upper, entries)
         self._blocks[block] = np.append(self.rows(block), len(self.lower) + np.arange(len(lower)))
         self.lower, self.upper = np.append(self.lower, lower), np.append(self.upper, upper)
-        self._strategy = _DUAL
 
     def delete_columns(self, columns: Indices) -> None:
-        self._require(self._highs.deleteCols(len(columns), columns.astype(np.int32)))
+        self._engine.delete_columns(columns)
 
     def delete_rows(self, rows: Indices) -> None:
-        self._require(self._highs.deleteRows(len(rows), rows.astype(np.int32)))
+        self._engine.delete_rows(rows)
         kept = np.ones(len(self.lower), bool)
         kept[rows] = False
         places = np.cumsum(kept) - 1
@@ -76,46 +75,27 @@ class LinearProgram:
         self.lower, self.upper = self.lower[kept], self.upper[kept]
 
     def set_costs(self, columns: Indices, cost: Floats) -> None:
-        self._require(self._highs.changeColsCost(len(columns), columns.astype(np.int32), cost))
+        self._engine.set_costs(columns, cost)
 
     def set_upper(self, columns: Indices, upper: float) -> None:
-        bounds = np.zeros(len(columns)), np.full(len(columns), upper)
-        self._require(self._highs.changeColsBounds(len(columns), columns.astype(np.int32), *bounds))
-        self._strategy = _DUAL
+        self._engine.set_upper(columns, upper)
 
     def set_row(self, block: str, lower: float, upper: float) -> None:
         """Change the limits of a block that is one row."""
         (row,) = self.rows(block).tolist()
-        self._require(self._highs.changeRowBounds(row, lower, upper))
+        self._engine.set_row(row, lower, upper)
         self.lower, self.upper = self.lower.copy(), self.upper.copy()
         self.lower[row], self.upper[row] = lower, upper
-        self._strategy = _DUAL
-
-    def _start_from(self, basis: Any) -> None:
-        if basis.valid:
-            self._highs.setBasis(basis)
-        self._strategy = _DUAL
 
     def copy(self) -> LinearProgram:
-        other = LinearProgram()
-        other._blocks, other.lower, other.upper = dict(self._blocks), self.lower, self.upper
-        other._require(other._highs.passModel(self._highs.getLp()))
-        other._start_from(self._highs.getBasis())
+        other = copy(self)
+        other._blocks, other._engine = dict(self._blocks), self._engine.copy()
         return other
 
     def estimate_without(self, columns: Indices, budget: Budget, pivots: int) -> float:
         """The value that the dual simplex method reaches in a few pivots, without these columns."""
         budget.check()
-        highs, basis = self._highs, self._highs.getBasis()
-        self.set_upper(columns, 0.0)
-        highs.setOptionValue("simplex_strategy", _DUAL)
-        highs.setOptionValue("simplex_iteration_limit", pivots)
-        highs.run()
-        highs.setOptionValue("simplex_iteration_limit", highspy.kHighsIInf)
-        value = float(highs.getObjectiveValue())
-        self.set_upper(columns, math.inf)
-        self._start_from(basis)
-        return value
+        return self._engine.estimate_without(columns, budget, pivots)
 
     def estimate_within(
         self, block: str, lower: float, upper: float, budget: Budget, pivots: int
@@ -130,33 +110,25 @@ class LinearProgram:
 
     def estimate_with(self, row: csr_array, limit: float, budget: Budget, pivots: int) -> float:
         """Likewise with one more row, which has an upper limit."""
-        self.add_rows("trial", np.array([-math.inf]), np.array([limit]), row)
+        self._engine.add_rows(np.array([-math.inf]), np.array([limit]), row)
         value = self.estimate_without(_NO_ROWS, budget, pivots)
-        self.delete_rows(self.rows("trial"))
+        self._engine.delete_rows(np.array([len(self.lower)]))
         return value
 
     def solve(self, budget: Budget) -> LpSolution:
-        """Start from the last basis; should that fail, start afresh."""
-        highs = self._highs
-        for strategy in (self._strategy, _DUAL, _PRIMAL):
+        budget.check()
+        if (solution := self._engine.solve(budget)) is None:
             budget.check()
-            highs.setOptionValue("simplex_strategy", strategy)
-            highs.setOptionValue("time_limit", highs.getRunTime() + budget.remaining())
-            highs.run()
-            if (status := highs.getModelStatus()) == highspy.HighsModelStatus.kOptimal:
-                break
-            highs.clearSolver()
-        else:
-            budget.check()
-            raise SolverError(f"HiGHS could not solve an LP: {highs.modelStatusToString(status)}")
-        self._strategy = _PRIMAL
-        found = highs.getSolution()
-        parts = [
-            np.array(p) for p in (found.col_value, found.row_dual, found.col_dual, found.row_value)
-        ]
+            self._engine = highs = self._in_highs()
+            solution = highs.solve(budget)
+        parts = solution.values, solution.duals, solution.reduced_costs, solution.activities
         if not all(np.isfinite(part).all() for part in parts):
-            raise SolverError("HiGHS gave an LP solution that is not finite")
-        return LpSolution(highs.getObjectiveValue(), *parts)
+            raise SolverError("the solution of an LP is not finite")
+        return solution
+
+    def reduced_costs(self, duals: Floats) -> Floats:
+        """Of the columns, under any duals."""
+        return self._engine.reduced_costs(duals)
 
     def central_duals(self, budget: Budget, gap: float) -> Floats | None:
         """Duals from the inside of those that are within a relative `gap` of the optimum.
@@ -164,23 +136,15 @@ class LinearProgram:
         They come from an interior point method that stops early. None if that fails.
         """
         budget.check()
-        highs = highspy.Highs()
-        options = {"output_flag": False, "threads": 1, "presolve": "off", "solver": "ipx"}
-        options |= {"run_crossover": "off", "time_limit": budget.remaining()}
-        for name, value in (options | {"ipm_optimality_tolerance": gap}).items():
-            highs.setOptionValue(name, value)
-        self._require(highs.passModel(self._highs.getLp()))
-        highs.run()
-        found = highs.getSolution()
-        duals = np.array(found.row_dual)
-        return duals if found.dual_valid and np.isfinite(duals).all() else None
+        return self._engine.central_duals(budget, gap)
 
-    @staticmethod
-    def _require(status: object) -> None:
-        if status == highspy.HighsStatus.kError:
-            raise SolverError("HiGHS refused a change to an LP")
-
-
-def _parts(entries: csr_array) -> tuple[object, ...]:
-    starts, indices = entries.indptr[:-1].astype(np.int32), entries.indices.astype(np.int32)
-    return len(indices), starts, indices, entries.data
+    def _in_highs(self) -> HighsLp:
+        if isinstance(engine := self._engine, HighsLp):
+            return engine
+        assert isinstance(engine, DenseLp)
+        highs, (cost, upper, entries) = HighsLp(), engine.columns(len(self.lower))
+        highs.add_rows(self.lower, self.upper, csr_array((len(self.lower), 0)))
+        highs.add_columns(cost, entries)
+        for bound in np.unique(upper[upper < math.inf]).tolist():
+            highs.set_upper(np.flatnonzero(upper == bound), bound)
+        return highs

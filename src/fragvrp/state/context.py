@@ -38,6 +38,7 @@ class Context:
         self.budget = Budget.of(seconds, settings.memory_limit)
         self.mip = choose(settings.solver, lazy=not settings.uses_ddd)
         self.bounds = Bounds(instance, settings, self.monitor, known)
+        self.work = 0.0  # roughly that of the exact method so far, by which the heuristic is paced
 
     @property
     def max_threads(self) -> int:

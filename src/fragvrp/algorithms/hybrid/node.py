@@ -166,12 +166,7 @@ class NodeSolver:
         value = generation.master.solution.value
         if generation.value > cutoff:
             return True
-        allowed = self._parameters.near_enough * min(cutoff - value, 0.01 * abs(value))
-        near = (
-            value - generation.lagrangian_estimate < allowed
-            and not generation.master.uses_artificials
-        )
-        if near:
+        if near := generation.is_near(generation.lagrangian_estimate, cutoff):
             self._context.monitor.emit("stopped_pricing_early", bound=generation.value, value=value)
         return near
 
@@ -189,13 +184,17 @@ class NodeSolver:
         )
         if len(completions.backward) > context.parameters.pool.labels_per_route * size:
             return
-        self._list_routes(completions, size)
+        self._list_routes(completions, size, size * parameters.work_per_route * (1 + depth))
 
-    def _list_routes(self, completions: CompletionBounds, size: int) -> None:
+    def _list_routes(
+        self, completions: CompletionBounds, size: int, work: float = math.inf
+    ) -> None:
         context = self._context
         at_root = not context.monitor.statistics["branch_nodes"]
         if (
-            routes := enumerate_routes(self._generation, completions, size, noted=at_root)
+            routes := enumerate_routes(
+                self._generation, completions, size, noted=at_root, max_work=work
+            )
         ) is not None:
             self.fate, self.pool = (
                 NodeFate.ENUMERATED,
@@ -211,6 +210,7 @@ class NodeSolver:
             self._heuristic.search_near(self._generation)
         if is_root and rounds in (2, 4):
             self._heuristic.search_short_routes(self._generation)
+        self._heuristic.catch_up(self._generation)
 
     def _search_between_rounds(
         self, value: float, rounds: int, background: BackgroundSearch | None

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Set
 from dataclasses import dataclass, field, replace
 from importlib import import_module
 from typing import Any
@@ -39,6 +39,9 @@ class Rules:
     # For a problem whose states are sets on board: its graph of vertices, to use if the state graph
     # has more arcs than the limit that `state_graph` then takes as a third argument.
     paired_graph: Callable[[Any, Budget], PairedGraph] | None = None
+    # A route without the given requests and without its second visits, if that is simple to make.
+    # It need not be feasible, as the heuristic repairs its start.
+    shortened: Callable[[Route, Set[int]], Route] | None = None
 
 
 def rules_of(instance: Instance) -> Rules:

@@ -1,6 +1,6 @@
 """Good VRPTW solutions, without proof."""
 
-from collections.abc import Sequence
+from collections.abc import Sequence, Set
 
 from fragvrp import _search
 from fragvrp.model.route import Route
@@ -24,3 +24,11 @@ def search(
         min_vehicles = max(min_vehicles, vehicles_to_carry(instance.load, instance.capacity))
     effort = _search.Effort(to_visits(start), iterations, seed, min_vehicles)
     return search_roads(_search.vrptw, instance, effort, budget)
+
+
+def shortened(route: Route, requests: Set[int]) -> Route:
+    """See `Rules`. Request r is served at vertex r + 1."""
+    depot, *customers, end = route.stops
+    return Route(
+        (depot, *dict.fromkeys(stop for stop in customers if stop - 1 not in requests), end)
+    )

@@ -10,7 +10,7 @@ from fragvrp.model.settings import CUT_SIZES, Parameters
 from fragvrp.problems.common.cheap_bounds import assignment_bound, in_time
 from fragvrp.problems.common.rules import Rules, reserve_edges, vehicles_to_carry, with_vehicle_cost
 from fragvrp.problems.common.ticks import Ticks
-from fragvrp.problems.vrptw.heuristic import search
+from fragvrp.problems.vrptw.heuristic import search, shortened
 from fragvrp.problems.vrptw.instance import VRPTW
 from fragvrp.runtime.budget import Budget
 
@@ -101,8 +101,16 @@ RULES = Rules(
     tuning=lambda instance: {
         "labelling.screen_buckets": 64,
         "labelling.rough_buckets": 32,
+        "labelling.bounds_with_first_ng": True,
+        "generation.cheapest_arcs": 4,
+        "stabilisation.central_after": 15,
         "cuts.memory_by_edge": True,
+        "hybrid.root_cuts.max_work": 1e8,
+        "hybrid.cuts.max_work": 5e7,
+        "hybrid.work_per_route": 3e3,
+        "heuristic.paced_share": 0.7,
     },
     paper_tuning={"ng.first_size": 0},
     load_shares=load_shares,
+    shortened=shortened,
 )

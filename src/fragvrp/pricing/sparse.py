@@ -1,0 +1,83 @@
+"""Sparse graphs, on which pricing finds most routes at a small part of the work."""
+
+from __future__ import annotations
+
+from typing import Protocol
+
+import numpy as np
+
+from fragvrp.model.columns import Columns
+from fragvrp.model.graph import StateGraph
+from fragvrp.model.parameters import GenerationParameters
+from fragvrp.pricing.duals import Duals
+
+_FEWEST_ARCS = 2.5  # at a vertex; with fewer, hardly a route is left
+
+
+class SparseGraph(Protocol):
+    def of(self, graph: StateGraph, duals: Duals) -> StateGraph | None:
+        """Some of the graph's arcs, or None if they would be too many to save much."""
+
+    def favour(self, graph: StateGraph, columns: Columns) -> None:
+        """Take note of good routes."""
+
+    def took(self, share: float) -> None:
+        """Take note of the last pass's work, as a share of that on the whole graph."""
+
+
+class FavouredArcs:
+    """The arcs of earlier good routes. New routes are mostly old pieces put together afresh."""
+
+    def __init__(self, parameters: GenerationParameters) -> None:
+        self._most = parameters.sparse_share
+        self._ids = np.zeros(0, np.int64)
+        self._graphs: tuple[StateGraph, StateGraph] | None = None  # a whole one, and its sparse one
+
+    def of(self, graph: StateGraph, duals: Duals) -> StateGraph | None:
+        if self._graphs is None or self._graphs[0] is not graph:
+            self._graphs = graph, graph.keep(np.isin(graph.ids, self._ids, kind="table"))
+        if len(self._graphs[1].arcs) <= self._most * len(graph.arcs):
+            return self._graphs[1]
+        self._ids = self._ids[:0]
+        return None
+
+    def favour(self, graph: StateGraph, columns: Columns) -> None:
+        arcs = graph.ids[graph.paths(columns.visits).values]
+        self._ids, self._graphs = np.union1d(self._ids, arcs), None
+
+    def took(self, share: float) -> None:
+        pass
+
+
+class CheapestArcs:
+    """The depot's arcs, and the few of least reduced cost out of and into each other vertex. Each
+    request's dual counts half on the way there and half on the way on. It suits a graph whose
+    states are its vertices.
+    """
+
+    def __init__(self, parameters: GenerationParameters) -> None:
+        self._count, self._aim = float(parameters.cheapest_arcs), parameters.cheapest_share
+
+    def of(self, graph: StateGraph, duals: Duals) -> StateGraph | None:
+        arcs, size = graph.arcs, graph.vertices
+        earned = np.pad(duals.requests, (1, size - graph.requests - 1))
+        reduced = duals.cost_weight * arcs.cost - (earned[arcs.origin] + earned[arcs.target]) / 2
+        if len(charges := duals.charges(size)):
+            reduced += charges[arcs.origin.astype(np.int64) * size + arcs.target]
+        kept = (arcs.origin == 0) | (arcs.target == size - 1)
+        order = np.flatnonzero(graph.usable & ~kept)
+        order = order[np.argsort(reduced[order], kind="stable")]
+        for ends, count in ((arcs.origin, self._count), (arcs.target, self._count - 0.5)):
+            ranked = order[np.argsort(ends[order], kind="stable")]
+            ranks = np.arange(len(ranked)) - np.searchsorted(ends[ranked], ends[ranked])
+            kept[ranked[ranks < count - 0.25]] = True
+        return graph.keep(kept)
+
+    def favour(self, graph: StateGraph, columns: Columns) -> None:
+        pass
+
+    def took(self, share: float) -> None:
+        if share > 1.5 * self._aim:
+            self._count = max(_FEWEST_ARCS, self._count - 0.5)
+        elif share < self._aim / 1.5:
+            self._count += 0.5

@@ -1,0 +1,179 @@
+"""The dense simplex code agrees with HiGHS through any sequence of changes."""
+
+import math
+
+import numpy as np
+import pytest
+from scipy.sparse import csr_array
+
+from fragvrp.errors import SolverError, Stopped
+from fragvrp.runtime.budget import Budget
+from fragvrp.solvers.dense_lp import DenseLp
+from fragvrp.solvers.lp import LinearProgram
+
+
+class Twins:
+    """A degenerate LP like a master, in the dense code, in HiGHS and as plain arrays."""
+
+    def __init__(self, seed, dense_rows=1000, units=(1, 1000, 1e6)):
+        self.rng = rng = np.random.default_rng(seed)
+        self.n = n = int(rng.integers(3, 40))
+        self.unit = float(rng.choice(units))
+        self.both = [LinearProgram(dense_rows), LinearProgram()]
+        self.do("add_rows", "requests", np.ones(n), np.ones(n))
+        self.do("add_rows", "fleet", np.ones(1), np.full(1, float(n)))
+        self.matrix, self.cost, self.open = np.zeros((0, n + 1)), np.zeros(0), np.zeros(0, bool)
+        self.add(np.eye(n + 1), np.full(n + 1, 30 * self.unit))
+        self.add_routes()
+
+    def do(self, name, *arguments):
+        return [getattr(lp, name)(*arguments) for lp in self.both]
+
+    def add(self, entries, cost):
+        self.do("add_columns", cost, csr_array(entries))
+        self.matrix, self.cost = np.vstack([self.matrix, entries]), np.append(self.cost, cost)
+        self.open = np.append(self.open, np.ones(len(cost), bool))
+
+    def some_routes(self):
+        chosen = self.rng.random(len(self.cost)) < 0.3
+        return np.flatnonzero(chosen & (np.arange(len(chosen)) > self.n))
+
+    def add_routes(self):
+        shape = int(self.rng.integers(1, 60)), self.matrix.shape[1]
+        entries = self.rng.choice([0.0, 1.0, 2.0], shape, p=[0.7, 0.28, 0.02])
+        entries[:, self.n] = 1
+        self.add(entries, self.unit * self.rng.integers(1, self.rng.choice([2, 20]), shape[0]))
+
+    def add_cuts(self):
+        entries = self.rng.choice([0.0, 1.0, 3.0], (len(self.cost), 4), p=[0.7, 0.25, 0.05])
+        entries[: self.n + 1] = 0
+        limits = self.rng.integers(0, 3, 4).astype(float)
+        if self.rng.random() < 0.3:
+            entries, sides = -entries, (-limits, np.full(4, math.inf))
+        else:
+            sides = np.full(4, -math.inf), limits
+        self.do("add_rows", "cuts", *sides, csr_array(entries.T))
+        self.matrix = np.hstack([self.matrix, entries])
+
+    def delete_cuts(self):
+        rows = self.both[0].rows("cuts")
+        rows = rows[self.rng.random(len(rows)) < 0.4]
+        self.do("delete_rows", rows)
+        self.matrix = np.delete(self.matrix, rows, axis=1)
+
+    def delete_routes(self):
+        self.do("delete_columns", routes := self.some_routes())
+        for name in ("matrix", "cost", "open"):
+            setattr(self, name, np.delete(getattr(self, name), routes, axis=0))
+
+    def bar_or_free_routes(self):
+        routes, free = self.some_routes(), self.rng.random() < 0.4
+        self.do("set_upper", routes, math.inf if free else 0.0)
+        self.open[routes] = free
+
+    def change_costs(self):
+        self.cost[: self.n + 1] = self.unit * self.rng.uniform(0.1, 30, self.n + 1)
+        self.do("set_costs", np.arange(self.n + 1), self.cost[: self.n + 1])
+
+    def limit_fleet(self):
+        least = float(self.rng.integers(1, 5))
+        self.do("set_row", "fleet", least, least + self.rng.integers(0, 3))
+
+    def copy(self):
+        self.both = self.do("copy")
+
+    def change(self):
+        changes = [self.add_routes, self.add_cuts, self.delete_cuts, self.delete_routes]
+        changes += [self.bar_or_free_routes, self.change_costs, self.limit_fleet, self.copy]
+        for place in self.rng.integers(0, len(changes), self.rng.integers(1, 4)):
+            changes[place]()
+
+    def proven_by(self, duals):
+        """The objective of duals that must be feasible."""
+        lp, noise = self.both[0], 1e-6 * self.unit
+        assert (self.cost - self.matrix @ duals)[self.open].min() > -noise
+        duals = np.where(np.abs(duals) < 1e-3 * noise, 0, duals)
+        return duals @ np.where(duals > 0, lp.lower, np.where(duals < 0, lp.upper, 0))
+
+    def solve(self):
+        ours, theirs = self.do("solve", Budget())
+        assert ours.value == pytest.approx(theirs.value, rel=1e-7)
+        assert self.proven_by(ours.duals) == pytest.approx(theirs.value, rel=1e-6)
+        assert ours.values.min() > -1e-7 and not ours.values[~self.open].max(initial=0) > 1e-7
+        assert ours.activities == pytest.approx(ours.values @ self.matrix, abs=1e-7)
+        assert np.all(self.both[0].lower - 1e-7 <= ours.activities)
+        assert np.all(ours.activities <= self.both[0].upper + 1e-7)
+        reduced = self.cost - self.matrix @ ours.duals
+        for found in (ours.reduced_costs, *self.do("reduced_costs", ours.duals)):
+            assert found == pytest.approx(reduced, abs=1e-7 * self.unit)
+        return ours
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_each_solution_is_optimal_after_any_changes(seed):
+    twins = Twins(seed)
+    for _ in range(15):
+        twins.solve()
+        twins.change()
+    assert twins.both[0].is_dense
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_an_lp_that_outgrows_the_dense_code_moves_to_highs_whole(seed):
+    twins = Twins(seed, dense_rows=45)
+    while twins.both[0].is_dense:
+        twins.change()
+        twins.add_cuts()
+        twins.solve()
+    assert len(twins.both[0].lower) > 45 - 12
+
+
+def test_highs_takes_over_when_the_dense_code_fails(monkeypatch):
+    twins = Twins(0)
+    twins.bar_or_free_routes()
+    monkeypatch.setattr(DenseLp, "solve", lambda self, budget: None)
+    twins.solve()
+    assert not twins.both[0].is_dense
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_an_estimate_lies_between_the_two_optima_and_changes_nothing(seed):
+    twins = Twins(seed)
+    twins.change()
+    before = twins.solve()
+    lp, lost = twins.both[0], twins.some_routes()
+    estimates = [lp.estimate_without(lost, Budget(), pivots) for pivots in (0, 3, 10_000)]
+    assert twins.solve().values == pytest.approx(before.values)
+    twins.do("set_upper", lost, 0.0)
+    twins.open[lost] = False
+    noise, after = 1e-4 * twins.unit, twins.solve().value
+    assert before.value - noise <= min(estimates) <= max(estimates) <= after + noise
+    assert estimates[-1] == pytest.approx(after, abs=noise)
+
+
+@pytest.mark.parametrize("gap", [1e-2, 1e-5, 1e-8])
+@pytest.mark.parametrize("seed", range(10))
+def test_central_duals_are_feasible_and_within_their_gap(seed, gap):
+    twins = Twins(seed, units=(1, 1000))  # with costs of millions the method may give up
+    for _ in range(4):
+        twins.change()
+        vertex, lp = twins.solve(), twins.both[0]
+        duals = lp.central_duals(Budget(), gap)
+        assert twins.proven_by(duals) >= vertex.value - 1.01 * gap * (1 + vertex.value)
+        cuts = lp.rows("cuts")
+        assert not duals[cuts][np.abs(vertex.duals[cuts]) < 1e-10].any()
+
+
+def test_an_infeasible_lp_is_an_error():
+    lp = LinearProgram(10)
+    lp.add_rows("requests", np.ones(2), np.ones(2))
+    lp.add_columns(np.ones(1), csr_array([[1.0, 0.0]]))
+    with pytest.raises(SolverError, match="Infeasible"):
+        lp.solve(Budget())
+
+
+def test_a_stopped_run_solves_no_lp():
+    budget = Budget()
+    budget.stop("interrupted")
+    with pytest.raises(Stopped):
+        Twins(0).both[0].solve(budget)

@@ -1,0 +1,62 @@
+"""The VRPTW's heuristic keeps pace with the exact method, and starts from overlapping routes."""
+
+import random
+from dataclasses import replace
+
+import numpy as np
+from random_instances import fractional_instance, random_instance
+from trials import context_for
+
+import fragvrp
+from fragvrp import VRPTW
+from fragvrp.heuristics.scheduler import HeuristicScheduler
+from fragvrp.model.columns import Columns, visits_of
+from fragvrp.model.route import Route
+from fragvrp.problems.common.rules import rules_of
+from fragvrp.runtime.budget import Budget
+
+
+def test_a_search_from_scratch_gets_only_what_the_exact_method_has_earned():
+    instance, asked = fractional_instance("vrptw", 0, 6), []
+    changes = {"paced_share": 0.5, "work_per_iteration": 1, "iterations": 10}
+    changes = {f"heuristic.{name}": value for name, value in changes.items()}
+    context = context_for(instance, heuristic="on", parameters=changes)
+    heuristic, search, unit = HeuristicScheduler(context), context.rules.search, 10 * 6
+
+    def noted(*arguments, **options):
+        asked.append(options["iterations"] / unit)
+        return search(*arguments, **options)
+
+    heuristic.search_first()
+    context.rules = replace(context.rules, search=noted)
+    for work in (2, 6, 7, 100, 100):
+        context.work = work * unit
+        heuristic.search_afresh()
+    assert asked == [3, 10, 10]
+
+
+def test_a_long_route_that_overlaps_a_little_is_kept_in_part():
+    instance, starts = (
+        VRPTW(travel=1 - np.eye(17), earliest=[0] * 17, latest=[99] * 17, load=[0] + [1] * 16),
+        [],
+    )
+    context = context_for(instance, lambda event: starts.append(event.details.get("routes")))
+    first, second = Route((0, *range(1, 9), 17)), Route((0, *range(8, 17), 9, 17))
+    third = Route((0, *range(4, 13), 17))
+    columns = Columns(visits_of([first, second, third]), np.zeros(3))
+    HeuristicScheduler(context).search_from(columns, np.array([100, 10, 1]))
+    assert starts == [[first, Route((0, *range(9, 17), 17))]]
+
+
+def test_a_start_that_breaks_the_rules_is_repaired():
+    solved = 0
+    for seed in range(150):
+        instance, rng = random_instance("vrptw", seed, 6), random.Random(seed)
+        n = instance.requests
+        stops, cut = rng.sample(range(1, n + 1), n), rng.randint(0, n)
+        start = [Route((0, *part, n + 1)) for part in (stops[:cut], stops[cut:]) if part]
+        found = rules_of(instance).search(instance, Budget(), start=start, iterations=seed % 3 * 20)
+        if found is not None:
+            fragvrp.check(instance, found)
+            solved += 1
+    assert solved > 40
