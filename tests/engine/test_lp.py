@@ -15,10 +15,10 @@ from fragvrp.solvers.lp import LinearProgram
 class Twins:
     """A degenerate LP like a master, in the dense code, in HiGHS and as plain arrays."""
 
-    def __init__(self, seed, dense_rows=1000, units=(1, 1000, 1e6)):
+    def __init__(self, seed, dense_rows=1000):
         self.rng = rng = np.random.default_rng(seed)
         self.n = n = int(rng.integers(3, 40))
-        self.unit = float(rng.choice(units))
+        self.unit = float(rng.choice([1, 1000, 1e6]))
         self.both = [LinearProgram(dense_rows), LinearProgram()]
         self.do("add_rows", "requests", np.ones(n), np.ones(n))
         self.do("add_rows", "fleet", np.ones(1), np.full(1, float(n)))
@@ -154,7 +154,7 @@ def test_an_estimate_lies_between_the_two_optima_and_changes_nothing(seed):
 @pytest.mark.parametrize("gap", [1e-2, 1e-5, 1e-8])
 @pytest.mark.parametrize("seed", range(10))
 def test_central_duals_are_feasible_and_within_their_gap(seed, gap):
-    twins = Twins(seed, units=(1, 1000))  # with costs of millions the method may give up
+    twins = Twins(seed)
     for _ in range(4):
         twins.change()
         vertex, lp = twins.solve(), twins.both[0]

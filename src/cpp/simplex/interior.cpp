@@ -25,10 +25,11 @@ double dot(const Vector& a, const Vector& b) {
   return std::transform_reduce(a.begin(), a.end(), b.begin(), 0.0);
 }
 
-double longest_step(const Vector& from, const Vector& direction) {
-  double fastest = 1;
+// The length of a step that stops short of the boundary, and is at most one.
+double step_length(const Vector& from, const Vector& direction) {
+  double fastest = kToBoundary;
   for (size_t j = 0; j < from.size(); ++j) fastest = std::max(fastest, -direction[j] / from[j]);
-  return 1 / fastest;
+  return kToBoundary / fastest;
 }
 
 class Interior {
@@ -74,13 +75,13 @@ class Interior {
         dx[j] += ratio[j] * change;
         dz[j] = dual_left[j] - change;
       }
-      return std::pair(longest_step(x_, dx), longest_step(z_, dz));
+      return std::pair(step_length(x_, dx), step_length(z_, dz));
     };
     for (int iteration = 0; iteration < kIterations && !stop.requested(); ++iteration) {
       primal_left = b_;
       add_times(-1, x_, primal_left);
       const double mean = dot(x_, z_) / n, size = 1 + std::abs(optimum_);
-      const double error = std::max(n * mean, optimum_ - dot(b_, y_));
+      const double lag = optimum_ - dot(b_, y_), error = std::max(n * mean, lag);
       double worst = 0;  // by which a reduced cost is negative
       for (size_t j = 0; j < n; ++j) {
         dual_left[j] = c_[j] - a_.dot(j, y_.data()) - z_[j];
@@ -95,12 +96,12 @@ class Interior {
       auto [primal, dual] = newton();
       double next = 0;
       for (size_t j = 0; j < n; ++j) next += (x_[j] + primal * dx[j]) * (z_[j] + dual * dz[j]) / n;
-      // Aiming no further than the gap leaves the last point near the central path.
-      const double aim = std::max(mean * std::pow(next / mean, 3), 0.5 * gap * size / n);
+      // Aiming no further than the gap leaves the last point near the central path. Aiming far
+      // ahead of the dual objective would jam it against the boundary.
+      const double least = std::max(0.5 * gap * size, 0.05 * lag) / n;
+      const double aim = std::max(mean * std::pow(next / mean, 3), least);
       for (size_t j = 0; j < n; ++j) target[j] += aim - primal * dual * dx[j] * dz[j];
       std::tie(primal, dual) = newton();
-      primal = primal < 1 ? kToBoundary * primal : 1;
-      dual = dual < 1 ? kToBoundary * dual : 1;
       for (size_t j = 0; j < n; ++j) x_[j] += primal * dx[j], z_[j] += dual * dz[j];
       for (size_t i = 0; i < rows; ++i) y_[i] += dual * dy[i];
     }
