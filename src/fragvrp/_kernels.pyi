@@ -170,11 +170,15 @@ def label(
     max_labels: int,
     screen_buckets: int,
     index_from: int,
+    notes_arcs: bool,
     threads: int,
     budget: Budget,
     /,
 ) -> Labels:
-    """The undominated labels up to a time that `bounds` can complete within `limit`."""
+    """The undominated labels up to a time that `bounds` can complete within `limit`.
+
+    They know the `soonest` time on each arc only if `notes_arcs`.
+    """
 
 def load_bounds(
     prices: Prices, direction: int, unit: float, threads: int, budget: Budget, /

@@ -1,4 +1,4 @@
-"""The dense simplex code. Indices are not checked, and entries are held in single precision."""
+"""The dense simplex code. Indices are not checked. Entries must be exact in single precision."""
 
 from fragvrp.model.arrays import Floats, Ints
 from fragvrp.runtime.budget import Budget

@@ -172,6 +172,28 @@ def test_an_infeasible_lp_is_an_error():
         lp.solve(Budget())
 
 
+def test_crossed_limits_are_an_error():
+    twins = Twins(0)
+    twins.do("set_row", "fleet", 5.0, 4.0)
+    with pytest.raises(SolverError):
+        twins.both[0].solve(Budget())
+
+
+def test_a_limit_that_dwarfs_the_tolerances_still_blocks():
+    for entry in range(1, 60):
+        lp = LinearProgram(10)
+        lp.add_rows("limit", np.full(1, -math.inf), np.full(1, 1e9))
+        lp.add_columns(-np.ones(1), csr_array([[float(entry)]]))
+        assert lp.solve(Budget()).value == pytest.approx(-1e9 / entry)
+
+
+def test_the_dense_code_refuses_an_entry_that_it_would_round():
+    lp = LinearProgram(10)
+    lp.add_rows("requests", np.ones(1), np.ones(1))
+    with pytest.raises(ValueError, match="precision"):
+        lp.add_columns(np.ones(1), csr_array([[0.1]]))
+
+
 def test_a_stopped_run_solves_no_lp():
     budget = Budget()
     budget.stop("interrupted")

@@ -1,11 +1,13 @@
 """The VRPTW's heuristic keeps pace with the exact method, and starts from overlapping routes."""
 
+import math
 import random
 from dataclasses import replace
 
 import numpy as np
+import pytest
 from random_instances import fractional_instance, random_instance
-from trials import context_for
+from trials import context_for, solve
 
 import fragvrp
 from fragvrp import VRPTW
@@ -35,17 +37,26 @@ def test_a_search_from_scratch_gets_only_what_the_exact_method_has_earned():
     assert asked == [3, 10, 10]
 
 
-def test_a_long_route_that_overlaps_a_little_is_kept_in_part():
-    instance, starts = (
-        VRPTW(travel=1 - np.eye(17), earliest=[0] * 17, latest=[99] * 17, load=[0] + [1] * 16),
-        [],
-    )
-    context = context_for(instance, lambda event: starts.append(event.details.get("routes")))
+@pytest.mark.parametrize("protocol", ["tuned", "paper"])
+def test_a_long_route_that_overlaps_a_little_is_kept_in_part_unless_as_in_the_paper(protocol):
+    windows, starts = {"earliest": [0] * 17, "latest": [99] * 17}, []
+    instance = VRPTW(travel=1 - np.eye(17), load=[0] + [1] * 16, **windows)
+    options = {"variant": "DFC", "protocol": protocol}
+    context = context_for(instance, lambda event: starts.append(event.details["routes"]), **options)
     first, second = Route((0, *range(1, 9), 17)), Route((0, *range(8, 17), 9, 17))
-    third = Route((0, *range(4, 13), 17))
-    columns = Columns(visits_of([first, second, third]), np.zeros(3))
+    columns = Columns(visits_of([first, second, Route((0, *range(4, 13), 17))]), np.zeros(3))
     HeuristicScheduler(context).search_from(columns, np.array([100, 10, 1]))
-    assert starts == [[first, Route((0, *range(9, 17), 17))]]
+    assert starts == [[first] + [Route((0, *range(9, 17), 17))] * (protocol == "tuned")]
+
+
+def test_greedy_searches_are_not_repeated_to_spend_what_is_earned():
+    searched = []
+    for share in (1e9, math.inf):
+        steps, changes = [], {"heuristic.paced_share": share}
+        instance = fractional_instance("vrptw", 0, 6)
+        solve(instance, heuristic="greedy", parameters=changes, on_event=steps.append)
+        searched.append(sum(step.details.get("stage") == "heuristic" for step in steps))
+    assert searched[0] == searched[1] > 0
 
 
 def test_a_start_that_breaks_the_rules_is_repaired():

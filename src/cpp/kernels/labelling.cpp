@@ -56,7 +56,7 @@ class Labelling {
         states_(graph_.states()),
         shards_(1 << shard_bits_),
         workers_(pool.size()),
-        soonest_(pass.bounds.empty() ? 0 : graph_.arcs()),
+        soonest_(pass.notes_arcs ? graph_.arcs() : 0),
         dominance_(prices, pass),
         start_(graph_.initial[direction].time) {
     const double end = std::min(pass.horizon, -graph_.initial[1 - direction].time);
@@ -328,7 +328,7 @@ class Labelling {
     for (const Labels* bound : pass_.bounds) {
       if (-used.time > bound->horizon) continue;
       if (!bound->completes(step.to, next, pass_.limit)) return;
-      lower(soonest_[step.arc], used.time);
+      if (pass_.notes_arcs) lower(soonest_[step.arc], used.time);
       break;
     }
     if (screened) return;

@@ -102,6 +102,7 @@ struct Pass {
   int64_t max_labels;
   int screen_buckets;  // with none, or on a graph that does not suit it, there is no screen
   int index_from;      // so many rivals get an index of signatures; with zero, none do
+  bool notes_arcs;     // whether to find `soonest`, which needs bounds
 };
 
 Labels label(const Prices& prices, const Pass& pass, ThreadPool& pool, Stop stop);

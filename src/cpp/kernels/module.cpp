@@ -102,9 +102,9 @@ void bind_labelling(nb::module_& m) {
       "label",
       [](const Prices& prices, int direction, int mode, double horizon,
          std::vector<const Labels*> bounds, double limit, int64_t max_labels, int screen_buckets,
-         int index_from, int threads, handle budget) {
-        const Pass pass{direction, Mode(mode), horizon,        bounds,
-                        limit,     max_labels, screen_buckets, index_from};
+         int index_from, bool notes_arcs, int threads, handle budget) {
+        const Pass pass{direction,  Mode(mode),     horizon,    bounds,    limit,
+                        max_labels, screen_buckets, index_from, notes_arcs};
         const Stop stop = stop_of(budget);
         return unlocked([&] {
           ThreadPool pool(threads);

@@ -2,11 +2,17 @@
 
 #include <algorithm>
 #include <cmath>
+#include <stdexcept>
 
 namespace fragvrp {
 namespace {
 
 constexpr double kDependent = 1e-7;  // with no larger pivot, a column depends on the others
+
+float single(double entry) {
+  if (float(entry) != entry) throw std::invalid_argument("an entry needs double precision");
+  return entry;
+}
 
 // The place below `count` with the largest size, or -1 if all have none.
 template <class Size>
@@ -25,7 +31,7 @@ void Program::add_columns(std::span<const double> costs, const Compressed& entri
   for (size_t added = 0; added < costs.size(); ++added) {
     column.clear();
     for (int at = entries.starts[added]; at < entries.starts[added + 1]; ++at)
-      column.push_back({entries.indices[at], float(entries.values[at])});
+      column.push_back({entries.indices[at], single(entries.values[at])});
     matrix.append(column);
     matrix.close_column();
     columns.push_back(variables.size());
@@ -41,7 +47,7 @@ void Program::add_rows(std::span<const double> lower, std::span<const double> up
   for (int added = 0; added < count; ++added) {
     for (int at = entries.starts[added]; at < entries.starts[added + 1]; ++at) {
       const int variable = columns[entries.indices[at]], position = variables[variable].position;
-      const float value = entries.values[at];
+      const float value = single(entries.values[at]);
       more[variable].push_back({first + added, value});
       if (position >= 0) by_position.append(Entry{position, value});
     }

@@ -66,6 +66,8 @@ class Simplex {
 
   // Works out the values and reduced costs of the basis. Returns whether they can be trusted.
   bool refresh() {
+    for (int logical : program_.logicals)
+      if (variables_[logical].lower > variables_[logical].upper) return false;
     if (!inaccurate_ && find_reduced_costs() && find_values()) return true;
     program_.invert();
     inaccurate_ = false;
@@ -191,6 +193,7 @@ class Simplex {
   // infinity.
   std::pair<int, double> primal_ratio_test(int move) {
     double longest = kUnbounded;
+    int best = -1;
     rooms_.resize(rows_);
     for (int at = 0; at < rows_; ++at) {
       const Variable& one = variables_[basis_[at]];
@@ -198,11 +201,10 @@ class Simplex {
       const double room = move * solved_[at] > 0 ? one.value - one.lower : one.upper - one.value;
       rooms_[at] = std::max(0.0, room + kPerturbation * kFeasible * jitter(basis_[at]));
       if (speed > kLeastPivot && rooms_[at] + kFeasible < longest * speed)
-        longest = (rooms_[at] + kFeasible) / speed;
+        best = at, longest = (rooms_[at] + kFeasible) / speed;
     }
-    if (longest == kUnbounded) return {-1, kUnbounded};
-    int best = -1;
-    double fastest = kLeastPivot;
+    if (best < 0) return {-1, kUnbounded};
+    double fastest = std::abs(solved_[best]);
     for (int at = 0; at < rows_; ++at)
       if (const double speed = std::abs(solved_[at]);
           speed > fastest && rooms_[at] <= longest * speed)
@@ -277,12 +279,12 @@ class Simplex {
       count += speed(at) > kLeastPivot;
     }
     blockers_.resize(count);
-    for (int at : blockers_)
-      if (room(at) + tolerance_ < longest * speed(at))
-        longest = (room(at) + tolerance_) / speed(at);
     int best = -1;
     for (int at : blockers_)
-      if (room(at) <= longest * speed(at) && (best < 0 || speed(at) > speed(best))) best = at;
+      if (room(at) + tolerance_ < longest * speed(at))
+        best = at, longest = (room(at) + tolerance_) / speed(at);
+    for (int at : blockers_)
+      if (room(at) <= longest * speed(at) && best >= 0 && speed(at) > speed(best)) best = at;
     return best;
   }
 

@@ -91,10 +91,10 @@ class HeuristicScheduler:
     def _earned(self) -> float:
         """The effort that the exact method's work has paid for, and that is yet to be spent."""
         context, parameters = self.context, self.parameters
-        if not self._bounds.has_solution or parameters.paced_share == math.inf:
-            return math.inf
         unit = parameters.work_per_iteration * parameters.iterations * context.instance.requests
-        return parameters.paced_share * context.work / max(1, unit) - self._paced_effort
+        if not (unit and self._bounds.has_solution and parameters.paced_share < math.inf):
+            return math.inf
+        return parameters.paced_share * context.work / unit - self._paced_effort
 
     def catch_up(self, generation: ColumnGeneration) -> None:
         """Spend what a long solve of the master has earned: on a search from scratch, and on as
@@ -148,12 +148,14 @@ class HeuristicScheduler:
         requests = columns.served(self.context.instance.requests)
         chance = np.random.default_rng(self._seed).uniform(0.3, 1, len(weights))
         served: set[int] = set()
-        start, shortened = [], self.context.rules.shortened
+        start, shortened, parameters = [], self.context.rules.shortened, self.parameters
         for index in np.argsort(-weights * chance).tolist():
             own = set(requests[index].tolist())
             if len(own) == len(requests[index]) and not own & served:
                 start.append(columns.route(index))
-            elif shortened and len(own - served) > max(self.parameters.short_route, len(own) * 0.6):
+            elif shortened and len(own - served) > max(
+                parameters.short_route, parameters.least_new_share * len(own)
+            ):
                 start.append(shortened(columns.route(index), served))
             else:
                 continue

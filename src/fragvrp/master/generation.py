@@ -41,6 +41,7 @@ class Subproblem:
     columns: Columns  # this and the box only speed up the next solve
     box: Box
     capacity_cuts: CapacityCuts = field(default_factory=CapacityCuts.none)
+    degenerate: bool = False
 
 
 class Round(NamedTuple):
@@ -94,7 +95,7 @@ class ColumnGeneration:
         master.add_cuts(subproblem.cuts)
         master.add_capacity_cuts(subproblem.capacity_cuts)
         master.confine(*subproblem.box.sides)
-        generation.bound = subproblem.bound
+        generation.bound, generation.degenerate = subproblem.bound, subproblem.degenerate
         return generation
 
     def subproblem(self) -> Subproblem:
@@ -107,6 +108,7 @@ class ColumnGeneration:
             master.columns,
             self.box,
             master.capacity_cuts,
+            self.degenerate,
         )
 
     def child(self, decision: Decision) -> ColumnGeneration:
@@ -153,9 +155,11 @@ class ColumnGeneration:
         if isinstance(self.pricer, OnboardPricer):
             OnboardGeneration(self, self.pricer).solve(enough, exact=exact)
             self._work[Level.EXACT] = self.pricer.exact_work + 1
-        elif self.degenerate or not VertexGeneration(self).solve(enough, exact=exact):
-            self.degenerate = True
-            CentralGeneration(self).solve(enough, exact=exact)
+        else:
+            if not (self.degenerate and self.master.lp.is_dense):
+                self.degenerate = not VertexGeneration(self).solve(enough, exact=exact)
+            if self.degenerate:
+                CentralGeneration(self).solve(enough, exact=exact)
         self.box = replace(self.box, width=parameters.stabilisation.later_width)
 
     def is_near(self, bound: float, cutoff: float) -> bool:

@@ -161,7 +161,8 @@ class GenerationParameters:
     sparse_work: float = 2e6  # dearer pricing is first tried on the arcs of earlier good routes
     sparse_routes: int = _within(1000, 1)  # that each such pricing adds to this sparse graph
     sparse_share: float = 0.3  # of the arcs; a larger sparse graph saves too little
-    # If not zero, the sparse graph has instead about so many of the cheapest arcs at each vertex.
+    # If not zero, the sparse graph is instead about so many of the cheapest arcs at each vertex,
+    # and `sparse_share` does not apply.
     cheapest_arcs: int = 0
     cheapest_share: float = 0.12  # of a full pass's work is aimed at, by varying their number
     work_per_row: float = 5e3  # of the master, for all that a round does besides labelling
@@ -315,6 +316,8 @@ class HeuristicParameters:
     cost_searches: int = 3  # before fragments are listed, while the cost looks high
     fleet_searches: int = 6  # likewise, while no solution has the fleet
     background_searches: int = 2  # in one turn on spare threads
+    # A long VRPTW route that overlaps a start joins it in part, if more than this share is new.
+    least_new_share: float = _within(0.6, 0, 1)
     short_route: float = 6.0  # requests; with shorter routes, a small pool is searched too
     pool_size: int = 30_000  # of that pool
     pool_nodes: int = 15  # searched in it, besides three for each vehicle
@@ -362,6 +365,7 @@ PAPER_PROTOCOL = {
     "generation.cheapest_arcs": 0,
     "stabilisation.central_after": math.inf,
     "heuristic.paced_share": math.inf,
+    "heuristic.least_new_share": 1,
     "onboard.max_listed_arcs": math.inf,
     "root.cheap_fleet_bound": False,
     "root.fleet_cuts.tailing_off": 0.02,

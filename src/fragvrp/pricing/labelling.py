@@ -99,10 +99,12 @@ class Labeller:
         if len(duals.cuts) or (small is not None and (duals.neighbourhoods > small).any()):
             late = -self._halfway(graph, Level.EXACT) - 1
             behind.insert(0, self._label(graph, prices, BACKWARD, _EXACT, ahead, gap, late))
-        forward = self._label(graph, prices, FORWARD, _EXACT, behind, gap)
+        forward = self._label(graph, prices, FORWARD, _EXACT, behind, gap, notes_arcs=True)
         ahead.clear()
         behind.clear()
-        return forward, self._label(graph, prices, BACKWARD, _EXACT, [forward], gap)
+        return forward, self._label(
+            graph, prices, BACKWARD, _EXACT, [forward], gap, notes_arcs=True
+        )
 
     def _relaxed_labels(
         self, graph: StateGraph, duals: Duals, limit: float
@@ -149,6 +151,8 @@ class Labeller:
         bounds: Sequence[Labels],
         limit: float,
         horizon: float = math.inf,
+        *,
+        notes_arcs: bool = False,
     ) -> Labels:
         cap = int(
             min(self._cap, self.parameters.max_labels, self.budget.memory / (40 * prices.stride))
@@ -167,6 +171,7 @@ class Labeller:
             cap,
             buckets,
             index,
+            notes_arcs,
             threads,
             self.budget,
         )

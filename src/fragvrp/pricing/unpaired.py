@@ -96,7 +96,18 @@ class UnpairedRelaxation:
         buckets = 64 if level is Level.EXACT else int(min(1000, 1 + self._steps))
         try:
             labels = _kernels.label(
-                prices, direction, level.value, horizon, [], 0.0, cap, buckets, 0, 1, self._budget
+                prices,
+                direction,
+                level.value,
+                horizon,
+                [],
+                0.0,
+                cap,
+                buckets,
+                0,
+                False,
+                1,
+                self._budget,
             )
         except _kernels.Overflow:
             return None

@@ -155,6 +155,8 @@ WITH_FLIGHTS = {
     "generation.overloads": 0,
     "generation.warm_start_arcs": 20_000,
     "stabilisation.smoothing_after": math.inf,
+    "stabilisation.central_after": 8,
+    "stabilisation.central_width": 0.1,
 }
 
 RULES = Rules(
