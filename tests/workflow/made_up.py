@@ -9,6 +9,8 @@ PROBLEM_OF = {"tddrp": "tddrp", "solomon": "vrptw", "homberger-200": "vrptw", "c
 
 def record(run, *, seconds=1.0, solved=True, cost=100.0, vehicles=3, bound=None, **statistics):
     solver = statistics.pop("solver", "highs")
+    commit = statistics.pop("commit", None)
+    limit = {"time_limit": statistics.pop("limit")} if "limit" in statistics else {}
     statistics.setdefault("stage_seconds", {"column_generation": 0.8 * seconds})
     reason = "time limit"
     if run.is_partial and solved:  # it gets as far as it is meant to
@@ -25,11 +27,12 @@ def record(run, *, seconds=1.0, solved=True, cost=100.0, vehicles=3, bound=None,
         cost_bound=cost if solved else bound or 0.9 * cost,
         seconds=seconds,
         statistics=statistics,
-        settings=dict(run.settings),
+        settings=dict(run.settings) | limit,
         provenance={
             "processor": "Test CPU",
             "solver": solver,
             "threads": 2,
+            "commit": commit,
             **dict(run.case.options),
         },
     )

@@ -46,6 +46,17 @@ def test_a_ranking_follows_the_records(key):
     assert verdict(key, lambda run: {"seconds": 1}) == "not decided"
 
 
+@pytest.mark.parametrize(("limit", "expected"), [(20, "not decided"), (300, "does not hold")])
+def test_a_variant_is_not_beaten_by_proofs_that_came_after_its_own_limit(limit, expected):
+    def describe(run):
+        if run.case.name < "DD":
+            return {"seconds": 1}
+        stopped = {"solved": False, "seconds": limit, "limit": limit}
+        return stopped if run.label == "D" else {"seconds": 100}
+
+    assert verdict("d_beats_bf", describe) == expected
+
+
 def test_stand_ins_and_missing_runs_decide_no_ranking():
     def ranked(run):
         return {"seconds": RANK.get(run.label, 1)}

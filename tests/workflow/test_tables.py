@@ -148,6 +148,15 @@ def test_solutions_combines_the_best_solution_and_bound_of_different_runs():
     assert row(found, instance="AA30")["status"] == "not run"
 
 
+@pytest.mark.parametrize("commit", ["old", "new"])
+def test_the_vrptw_summary_says_when_it_compares_runs_of_different_commits(commit):
+    def describe(run):
+        return {"commit": commit if run.label == "hybrid" and run.case.name == "R101" else "old"}
+
+    notes = table("vrptw_summary", "vrptw", describe).notes
+    assert any(note.startswith("On 3 instances the runs") for note in notes) == (commit == "new")
+
+
 def test_the_vrptw_summary_credits_fragments_only_where_nodes_were_kept():
     kept, out = {"nodes": 50, "closed_at_root": False}, {"solved": False}
     dfc_and_enumeration = {

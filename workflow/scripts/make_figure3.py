@@ -28,7 +28,8 @@ def build(evidence: Evidence) -> ReportTable:
     ]
     notes = [
         "Solid lines with filled markers use DDD, and dashed lines branch-and-cut. Triangles add "
-        "FL, and squares FL and CERE. The legend counts the instances solved.",
+        "FL, and squares FL and CERE. The legend counts the instances solved. Beyond a variant's "
+        "shortest limit, its line may be too low.",
         *cells.conditions(evidence.outcomes("figures")),
     ]
     columns = [

@@ -42,10 +42,24 @@ def build(evidence: Evidence) -> ReportTable:
         "what fragments are worth. hybrid also branches, and has its own rules for cuts.",
         f"Clearly faster means {CLEARLY} times and a second faster, or the only one to finish. "
         "Mean times are over the instances that both solved.",
+        *unlike_engines(everything),
         *cells.conditions(evidence.outcomes("vrptw")),
     ]
     rows.append(group_row("All", None, everything))
     return ReportTable(evidence.study.name, "The VRPTW: where fragments help", COLUMNS, rows, notes)
+
+
+def unlike_engines(group: Sequence[Runs]) -> list[str]:
+    pairs = [(runs["hybrid"], runs["enumeration"]) for runs in group]
+    unlike = sum(
+        first.ran and second.ran and first.provenance("commit") != second.provenance("commit")
+        for first, second in pairs
+    )
+    note = (
+        f"On {unlike} instances the runs of hybrid and enumeration come from different commits. "
+        "Changes to the engine that they share may then count for or against either."
+    )
+    return [note] if unlike else []
 
 
 def ahead(first: RunOutcome, second: RunOutcome) -> bool:

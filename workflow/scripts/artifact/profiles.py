@@ -16,7 +16,8 @@ def draw_profiles(
     rows_of: Mapping[str, Sequence[Mapping[str, str]]],
     styles: Sequence[Mapping[str, Any]],
 ) -> list[str]:
-    """Draw a line for each method's rows, which have `seconds` and `time_limit`.
+    """Draw a line for each method's rows, which have `seconds` and `time_limit`. It ends
+    at the method's longest limit.
 
     Returns the lines' entries for a legend.
     """
@@ -36,8 +37,9 @@ def draw_profiles(
     first = min([*every_time, last / 10]) / 1.5
     entries = []
     for (method, times), style in zip(times_of.items(), styles, strict=False):
+        own = [float(row["time_limit"]) for row in rows_of[method]]
         axes.step(
-            [first, *times, last],
+            [first, *times, min(last, max([*own, *times], default=last))],
             [*range(len(times) + 1), len(times)],
             where="post",
             linewidth=1.0,

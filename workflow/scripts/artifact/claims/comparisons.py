@@ -1,7 +1,7 @@
 """How two of the six variants are compared: by their networks, and by what they solve."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from statistics import fmean, geometric_mean, median, pstdev
 from typing import NamedTuple
 
@@ -26,7 +26,8 @@ RULES = (
     f"study's limit. It also does if it solves no fewer, and the other's mean is at least "
     f"{LEVEL_TIMES} times its own. That is the geometric mean of the time plus {SHIFT} s, over the "
     "instances that either solves, with an unsolved run counted at its limit; it is shown less "
-    f"the {SHIFT} s. Otherwise the two are level.",
+    f"the {SHIFT} s. Otherwise the two are level. A proof counts only if it came within the "
+    "limit that the other variant had on that instance, or if that one has a proof too.",
     "Networks are compared on the instances, not closed at the root, where both are final: the run "
     f"is solved, or it is B, whose network never changes. It takes {FEWEST} such instances, and "
     f"sizes within a factor of {LEVEL_SIZES} are level.",
@@ -92,27 +93,38 @@ def smaller(
     return all_of([compare_networks(statistic, pair, summary, evidence) for pair in pairs])
 
 
-def shifted_mean(outcomes: list[RunOutcome]) -> float:
+class Race(NamedTuple):
+    """Two runs on one instance, both stopped at the first limit that either reached."""
+
+    seconds: tuple[float, ...]  # infinite without a proof by then
+    limit: float
+
+    @staticmethod
+    def of(outcomes: Sequence[RunOutcome]) -> "Race":
+        limit = min((one.time_limit for one in outcomes if not one.solved), default=math.inf)
+        return Race(tuple(o.seconds if o.seconds <= limit else math.inf for o in outcomes), limit)
+
+
+def shifted_mean(races: list[Race], side: int) -> float:
     """A run that memory stopped, and that had no time limit, counts as a week."""
-    times = (min(outcome.seconds, outcome.time_limit, 7 * 86400) for outcome in outcomes)
+    times = (min(race.seconds[side], race.limit, 7 * 86400) for race in races)
     return geometric_mean(time + SHIFT for time in times) - SHIFT
 
 
 def outperforms(pairs: Pairs, evidence: Evidence) -> Finding:
     def compare(pair: tuple[str, str]) -> Finding:
         both = [
-            runs
+            Race.of([runs[variant] for variant in pair])
             for runs in evidence.by_case("figures").values()
             if all(variant in runs and runs[variant].ran for variant in pair)
         ]
         if not both:
             return NO_RECORDS
-        either = [runs for runs in both if any(runs[variant].solved for variant in pair)]
+        either = [race for race in both if min(race.seconds) < math.inf]
         if not either:
             return judged(f"neither {' nor '.join(pair)} solves any", None, pair, evidence)
-        sides = [[runs[variant] for runs in either] for variant in pair]
-        counts = [sum(outcome.solved for outcome in side) for side in sides]
-        times = [shifted_mean(side) for side in sides]
+        counts = [sum(race.seconds[side] < math.inf for race in either) for side in (0, 1)]
+        times = [shifted_mean(either, side) for side in (0, 1)]
         ours = (
             f"{pair[0]} solves {counts[0]} (mean {times[0]:.1f} s), "
             f"{pair[1]} {counts[1]} ({times[1]:.1f} s)"
