@@ -1,4 +1,5 @@
-// Loops for vector instructions, of which the processor's best are chosen when the module loads.
+// Help for hot loops: the processor's best vector instructions, chosen when the module loads, and
+// care for its cache.
 #pragma once
 
 #include <cstddef>
@@ -16,6 +17,13 @@
 #endif
 
 namespace fragvrp {
+
+// A hint that this address will soon be read.
+inline void prefetch([[maybe_unused]] const void* address) {
+#ifdef __GNUC__
+  __builtin_prefetch(address);
+#endif
+}
 
 // Starts an array on a line of cache. The order of a vectorised sum then never depends on where the
 // array happens to lie, so a run repeats exactly.

@@ -103,6 +103,7 @@ void Graph::index(const GraphArrays& a, const std::vector<char>& alive, int dire
   for (int arc = 0; arc < arcs(); ++arc) {
     if (!alive[arc]) continue;
     const Kind kind = Kind(forward || a.kind[arc] == kMove ? a.kind[arc] : a.kind[arc] + 2);
+    const int32_t first_request = covers_[arc].size() == 1 ? covers_[arc][0] : covers_.starts[arc];
     position_[direction][arc] = next[from[arc]];
     steps_[direction][next[from[arc]]++] = {forward ? a.latest[arc] : -a.ready[arc],
                                             a.duration[arc],
@@ -111,7 +112,7 @@ void Graph::index(const GraphArrays& a, const std::vector<char>& alive, int dire
                                             a.cost[arc],
                                             arc,
                                             to[arc],
-                                            int32_t(covers_.starts[arc]),
+                                            first_request,
                                             int16_t(covers_[arc].size()),
                                             int16_t(a.origin[arc]),
                                             int16_t(a.target[arc]),

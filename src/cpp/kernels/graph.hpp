@@ -16,6 +16,7 @@
 #include <vector>
 
 #include "stop.hpp"
+#include "vectorised.hpp"
 
 namespace fragvrp {
 
@@ -64,11 +65,12 @@ inline bool fill(const Resources& a, const Resources& b, double spare) {
 
 enum Kind : int8_t { kMove, kFork, kJoin, kForkBackward, kJoinBackward };
 
-// An arc as one direction sees it.
+// An arc as one direction sees it. It fills one line of cache.
 struct Step {
   double latest, duration, ready, load, cost;
   int32_t arc, to;
-  int32_t first_request;
+  int32_t
+      first_request;  // its place among all arcs' requests, or the request if it is the only one
   int16_t requests, origin, target;
   Kind kind;
   bool closes;
@@ -121,6 +123,7 @@ class Graph {
     return steps_[direction][position_[direction][arc]];
   }
   std::span<const int32_t> covers(const Step& step) const {
+    if (step.requests == 1) return {&step.first_request, 1};
     return {covers_.values.data() + step.first_request, size_t(step.requests)};
   }
   // The earliest and the latest time at which the first clock can end each arc of each path.
@@ -147,7 +150,7 @@ class Graph {
   void propagate(int direction, bool both, Stop stop);
 
   Rows covers_;
-  std::array<std::vector<Step>, 2> steps_;
+  std::array<Aligned<Step>, 2> steps_;
   std::array<std::vector<int32_t>, 2> first_, position_;
 };
 

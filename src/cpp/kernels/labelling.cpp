@@ -7,6 +7,7 @@
 
 #include "dominance.hpp"
 #include "screen.hpp"
+#include "vectorised.hpp"
 
 namespace fragvrp {
 namespace {
@@ -16,6 +17,7 @@ constexpr int kShardsPerThread = 8, kMaxShards = 64, kPiecesPerThread = 32;
 constexpr int kOffersPerLabel = 6;  // in memory
 constexpr int kUntold = 1024;       // offers that a thread may hold before the others learn of them
 constexpr int kPadding = 8;         // words that keep two threads off one line of cache
+constexpr size_t kFetchedAhead = 12;
 constexpr size_t kShortList = 48;
 constexpr size_t kFirstThinning = 24;  // labels of one state
 
@@ -307,9 +309,16 @@ class Labelling {
       }
       return;
     }
-    for (const Choice& choice : states_[state].choices) {
-      if (label[kCost].real + choice.least_total > pass_.limit) break;
-      if (choice.step->allows(used)) offer(worker, label, *choice.step, choice.cost);
+    // A large graph is not in the cache, so the steps are fetched well before their turn.
+    const std::vector<Choice>& choices = states_[state].choices;
+    const auto is_open = [&](size_t at) {
+      return at < choices.size() && label[kCost].real + choices[at].least_total <= pass_.limit;
+    };
+    size_t fetched = 0;
+    for (size_t at = 0; is_open(at); ++at) {
+      for (; fetched < at + kFetchedAhead && is_open(fetched); ++fetched)
+        prefetch(choices[fetched].step);
+      if (choices[at].step->allows(used)) offer(worker, label, *choices[at].step, choices[at].cost);
     }
   }
 
@@ -324,13 +333,15 @@ class Labelling {
     }
     Word* next = worker.label.data();
     worker.work += 10;
+    const auto reaches = [&](const Labels* one) { return -used.time <= one->horizon; };
+    const auto first = std::ranges::find_if(pass_.bounds, reaches);
+    const Labels* bound = first == pass_.bounds.end() ? nullptr : *first;
+    // Cuts only add to the cost, so this test can come before the label is made.
+    if (bound && label[kCost].real + cost + bound->least_cost(step.to, used.time) > pass_.limit)
+      return;
     if (!extend(label, step, used, cost, next)) return;
-    for (const Labels* bound : pass_.bounds) {
-      if (-used.time > bound->horizon) continue;
-      if (!bound->completes(step.to, next, pass_.limit)) return;
-      if (pass_.notes_arcs) lower(soonest_[step.arc], used.time);
-      break;
-    }
+    if (bound && !bound->completes(step.to, next, pass_.limit)) return;
+    if (bound && pass_.notes_arcs) lower(soonest_[step.arc], used.time);
     if (screened) return;
     if (worker.screen) add_to_screen(worker, step, next, used);
     // Long lists are searched once, when the label's turn comes; short ones now, to sort less.

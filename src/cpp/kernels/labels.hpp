@@ -51,6 +51,15 @@ class Labels {
 
   std::span<const Word> at(int state) const { return states_[state].words; }
   double least_cost(int state) const { return least_cost_[state]; }
+  // No label of the state that leaves room for this time costs less.
+  double least_cost(int state, double time) const {
+    double least = kInfinity;
+    for (const Group& group : states_[state].groups) {
+      if (group.least_time + time > 0) break;
+      least = group.least_cost_so_far;
+    }
+    return least;
+  }
   // Appends the arcs of a label's path, from its state back to its depot.
   void trace(int id, std::vector<int32_t>& arcs) const {
     const auto link = [&](int of) { return links[of % links.size()][of / links.size()]; };
