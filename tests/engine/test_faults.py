@@ -1,11 +1,12 @@
 """No false proof: a fault at any stage leaves a true status, a true bound and a true solution.
 
 Faults strike the libraries and the compiled loops that the engine calls. SCIP solves the MIPs here,
-so that whatever is done to HiGHS strikes the LPs alone.
+so that whatever is done to HiGHS strikes the LPs alone. For those faults it is given every LP.
 """
 
 import itertools
 from collections import defaultdict
+from dataclasses import replace
 from functools import cache
 from unittest.mock import patch
 
@@ -23,6 +24,7 @@ from fragvrp.errors import SolverError
 from fragvrp.model.arrays import Ragged
 from fragvrp.model.columns import Columns
 from fragvrp.pricing.pricer import Level
+from fragvrp.solvers.dense_lp import DenseLp
 from fragvrp.solvers.mip import MipSearch
 
 Status = highspy.HighsModelStatus
@@ -35,6 +37,10 @@ SCENARIOS = {
     "one more vehicle": (
         fractional_instance("pdptw", 0, 6, apart=True),
         {"variant": "BFC", "cut_rounds": 0, "whole_lp": False},
+    ),
+    "central duals": (
+        fractional_instance("vrptw", 1, 4),
+        {"branching": True, "whole_lp": False, "tunings": ["central duals"]},
     ),
     "sets in labels": (
         fractional_instance("pdptw", 2, 5),
@@ -69,12 +75,24 @@ def spoiling(part, change):
     return spoilt
 
 
+def spoiling_dense(change):
+    def spoilt(real, *arguments):
+        solution = real(*arguments)
+        return replace(solution, duals=change(solution.duals))
+
+    return spoilt
+
+
+def gives_nothing(real, *_):
+    return None
+
+
 def noise(values):
     return values + np.random.default_rng(len(values)).normal(0, 30, len(values))
 
 
 def label_cap(real, *arguments):
-    return real(*arguments[:-4], 3, *arguments[-3:])
+    return real(*arguments[:6], 3, *arguments[7:])
 
 
 def subset_label_cap(real, *arguments):
@@ -109,6 +127,10 @@ FAULTS = {
     "NaN duals": (highspy.Highs, "getSolution", spoiling("row_dual", lambda d: d * np.nan), 1),
     "noisy duals": (highspy.Highs, "getSolution", spoiling("row_dual", noise), 2),
     "huge duals": (highspy.Highs, "getSolution", spoiling("row_dual", lambda d: d + 1e18), 2),
+    "dense LP error": (DenseLp, "solve", lp_raises, 1),
+    "dense LP gives up": (DenseLp, "solve", gives_nothing, 1),
+    "dense NaN duals": (DenseLp, "solve", spoiling_dense(lambda d: d * np.nan), 1),
+    "dense noisy duals": (DenseLp, "solve", spoiling_dense(noise), 2),
     "label cap": (_kernels, "label", label_cap, np.inf),
     "fragment cap": (_kernels, "enumerate_fragments", fragment_cap, 1),
     "no memory": (_kernels, "Absorber", no_memory, 1),
@@ -120,10 +142,18 @@ ONBOARD_FAULTS = {
     "subset label cap": (_kernels, "SubsetLabels", subset_label_cap, np.inf),
     "no memory for bounds": (_kernels, "UnpairedBounds", no_memory, 1),
 }
+CENTRAL_FAULTS = {
+    "no central duals": (DenseLp, "central_duals", gives_nothing, 3),
+    "noisy central duals": (DenseLp, "central_duals", lambda real, *a: noise(real(*a)), 3),
+}
+
+
+def engine_for(owner):
+    return {"simplex.dense_rows": 0} if owner is highspy.Highs else {}
 
 
 def test_the_scenarios_take_the_steps_that_they_are_named_after():
-    branching, phases, vehicles, labels = (
+    branching, phases, vehicles, _, labels = (
         solve(instance, solver="scip", **options) for instance, options in SCENARIOS.values()
     )
     assert branching.statistics["branch_nodes"] >= 1
@@ -135,7 +165,9 @@ def test_the_scenarios_take_the_steps_that_they_are_named_after():
 def solve_with(scenario, owner, name, replacement, on_event=None):
     instance, options = SCENARIOS[scenario]
     with patch.object(owner, name, replacement):
-        return solve(instance, solver="scip", on_event=on_event, **options)
+        return solve(
+            instance, solver="scip", on_event=on_event, parameters=engine_for(owner), **options
+        )
 
 
 @cache
@@ -157,10 +189,14 @@ def places(scenario, owner, name):
 
 @pytest.mark.parametrize(
     ("fault", "scenario"),
-    [*itertools.product(FAULTS, SCENARIOS), *itertools.product(ONBOARD_FAULTS, ["sets in labels"])],
+    [
+        *itertools.product(FAULTS, SCENARIOS),
+        *itertools.product(ONBOARD_FAULTS, ["sets in labels"]),
+        *itertools.product(CENTRAL_FAULTS, ["central duals", "sets in labels"]),
+    ],
 )
 def test_a_fault_in_any_stage_leads_to_no_false_claim(fault, scenario):
-    owner, name, strike, length = (FAULTS | ONBOARD_FAULTS)[fault]
+    owner, name, strike, length = (FAULTS | ONBOARD_FAULTS | CENTRAL_FAULTS)[fault]
     instance, real = SCENARIOS[scenario][0], getattr(owner, name)
     assert places(scenario, owner, name)
     for stage, first in places(scenario, owner, name):
@@ -177,7 +213,7 @@ def test_a_fault_in_any_stage_leads_to_no_false_claim(fault, scenario):
         assert result.reason != "time limit"
 
 
-@pytest.mark.parametrize("fault", ["LP error", "NaN duals", "label cap", "no memory"])
+@pytest.mark.parametrize("fault", ["dense LP error", "dense NaN duals", "label cap", "no memory"])
 def test_a_fault_in_one_of_two_threads_leads_to_no_false_claim(fault):
     """Threads call in no fixed order, so the fault strikes at ever later calls until it misses."""
     owner, name, strike, _ = FAULTS[fault]
@@ -197,7 +233,7 @@ def test_a_fault_in_one_of_two_threads_leads_to_no_false_claim(fault):
     assert unlucky > 0 and is_proof(result)
 
 
-@pytest.mark.parametrize("fault", ["LP error", "NaN duals", "label cap", "MIP crash"])
+@pytest.mark.parametrize("fault", ["dense LP error", "dense NaN duals", "label cap", "MIP crash"])
 def test_a_fault_that_lasts_ends_in_the_heuristics_solution_and_a_reason(fault):
     owner, name, strike, _ = FAULTS[fault]
     real = getattr(owner, name)
