@@ -179,9 +179,7 @@ class StabilisationParameters:
     later_width: float = _within(0.07, 1e-6)  # once the master has been solved
     smoothing_after: float = 50.0  # rounds of pricing in one solve
     smoothing: float = _within(0.9, 0, 1)  # the weight of the earlier duals
-    few_routes: int = (
-        10  # at smoothed or central duals, fewer than this call for a dearer level too
-    )
+    few_routes: int = 10  # at smoothed or central duals, fewer call for a dearer level too
     central_after: float = math.inf  # rounds in one solve; from then on, the duals are central
     central_width: float = _within(0.25, 1e-6)  # the least of the box around those
 
@@ -284,7 +282,7 @@ class HybridParameters:
     near_enough: float = 0.03  # of the gap: column generation may stop this far from its optimum
     pool_size: int = 150_000  # routes; deep nodes may have a few more
     pool_depth: float = 0.0  # nodes above this depth get only those few
-    work_per_route: float = math.inf  # of that size, after which CERE gives up at the root
+    work_per_route: float = math.inf  # of that size, after which CERE gives up; more when deep
     early_pool: float = 0.1  # of that size, while cuts still pay
     retry_gap: float = 0.85  # a pool is tried again when the gap has narrowed to this share,
     early_retry_gap: float = 0.6  # or to this while cuts still pay

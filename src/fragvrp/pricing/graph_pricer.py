@@ -36,9 +36,10 @@ class GraphPricer:
         graph: StateGraph, parameters: EngineParameters, budget: Budget, threads: int = 1
     ) -> GraphPricer:
         labelling, loose_ng = parameters.labelling, None
-        if labelling.bounds_without_ng or labelling.bounds_with_first_ng:
-            size = 0 if labelling.bounds_without_ng else parameters.ng.first_size
-            loose_ng = first_neighbourhoods(graph, size) & (not labelling.bounds_without_ng)
+        if labelling.bounds_without_ng:
+            loose_ng = np.zeros((graph.vertices, graph.requests), bool)
+        elif labelling.bounds_with_first_ng:
+            loose_ng = first_neighbourhoods(graph, parameters.ng.first_size)
         return GraphPricer(graph, parameters, Labeller(budget, labelling, threads, loose_ng))
 
     @property

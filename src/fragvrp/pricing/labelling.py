@@ -102,9 +102,8 @@ class Labeller:
         forward = self._label(graph, prices, FORWARD, _EXACT, behind, gap, notes_arcs=True)
         ahead.clear()
         behind.clear()
-        return forward, self._label(
-            graph, prices, BACKWARD, _EXACT, [forward], gap, notes_arcs=True
-        )
+        backward = self._label(graph, prices, BACKWARD, _EXACT, [forward], gap, notes_arcs=True)
+        return forward, backward
 
     def _relaxed_labels(
         self, graph: StateGraph, duals: Duals, limit: float
