@@ -3,7 +3,7 @@
 They change how fast a proof is found, never what is proven. A problem adjusts some of them in its
 `rules.py`, and a caller any of them by its dotted name: `--set hybrid.pool_size=50000`.
 
-*Work* is a count of label extensions and comparisons; some 300 million take a second. Unlike the
+*Work* is a count of label extensions and comparisons; 60 to 300 million take a second. Unlike the
 clock it repeats exactly, so a run on one thread does too. The *gap* is the distance from a bound
 to the cutoff.
 """
