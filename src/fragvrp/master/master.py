@@ -20,7 +20,8 @@ from fragvrp.model.tolerances import POSITIVE
 from fragvrp.pricing.duals import Bound, Duals
 from fragvrp.pricing.neighbourhoods import forbidden
 from fragvrp.runtime.budget import Budget
-from fragvrp.solvers.lp import LinearProgram, LpSolution
+from fragvrp.solvers.lp import LinearProgram
+from fragvrp.solvers.lp_engine import LpSolution
 from fragvrp.state.context import Context
 
 

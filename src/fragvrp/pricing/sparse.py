@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from typing import Protocol
+from weakref import ref
 
 import numpy as np
 
@@ -31,19 +32,21 @@ class FavouredArcs:
     def __init__(self, parameters: GenerationParameters) -> None:
         self._most = parameters.sparse_share
         self._ids = np.zeros(0, np.int64)
-        self._graphs: tuple[StateGraph, StateGraph] | None = None  # a whole one, and its sparse one
+        self._sparse: StateGraph | None = None
+        self._whole: ref[StateGraph] | None = None  # that it is part of; fixing may replace that
 
     def of(self, graph: StateGraph, duals: Duals) -> StateGraph | None:
-        if self._graphs is None or self._graphs[0] is not graph:
-            self._graphs = graph, graph.keep(np.isin(graph.ids, self._ids, kind="table"))
-        if len(self._graphs[1].arcs) <= self._most * len(graph.arcs):
-            return self._graphs[1]
+        if self._sparse is None or self._whole is None or self._whole() is not graph:
+            self._sparse = graph.keep(np.isin(graph.ids, self._ids, kind="table"))
+            self._whole = ref(graph)
+        if len(self._sparse.arcs) <= self._most * len(graph.arcs):
+            return self._sparse
         self._ids = self._ids[:0]
         return None
 
     def favour(self, graph: StateGraph, columns: Columns) -> None:
         arcs = graph.ids[graph.paths(columns.visits).values]
-        self._ids, self._graphs = np.union1d(self._ids, arcs), None
+        self._ids, self._sparse = np.union1d(self._ids, arcs), None
 
     def took(self, share: float) -> None:
         pass

@@ -15,8 +15,6 @@ from fragvrp.solvers.dense_lp import DenseLp
 from fragvrp.solvers.highs_lp import HighsLp
 from fragvrp.solvers.lp_engine import LpEngine, LpSolution
 
-__all__ = ["LinearProgram", "LpSolution"]
-
 _NO_ROWS = np.zeros(0, np.int64)
 
 
