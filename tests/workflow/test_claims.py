@@ -188,6 +188,13 @@ def test_examples_confirm_that_fragments_beat_route_enumeration(study, solved, e
     assert verdict("beats_enumeration", describe, study) == expected
 
 
+def test_the_claim_on_route_enumeration_shows_when_enumeration_is_ahead():
+    def describe(run):
+        return {"solved": run.label == "enumeration" or run.case.name.endswith("q100")}
+
+    assert judged("beats_enumeration", describe)["ours"] == "on 0 of 9; DFC solves 4, enumeration 9"
+
+
 def test_one_instance_refutes_that_the_fleet_bound_is_always_attained():
     def only_one(run):
         return {"fleet_bound": 3, "vehicles": 4} if run.case.name == "20-centre-random-1" else None

@@ -58,7 +58,10 @@ def beats_enumeration(evidence: Evidence) -> Finding:
         if not listed[o.case].solved and o.solved and o.seconds <= listed[o.case].time_limit
     }
     by_routes = {case for case, outcome in listed.items() if outcome.solved}
-    ours = f"on {len(alone)} of {len(both)}; enumeration solves {len(by_routes)}"
+    ours = (
+        f"on {len(alone)} of {len(both)}; DFC solves {sum(o.solved for o in both)}, "
+        f"enumeration {len(by_routes)}"
+    )
     if len(alone & papers_cases("table5")) >= 3:
         return Finding(ours, True)
     if len(papers_cases("table5") - by_routes) < 3:
