@@ -7,7 +7,7 @@ description: 'Pickup and delivery with many requests on board: Li and Lim''s 56 
 staged: false
 settings:
   solver: highs
-  time_limit: 600
+  time_limit: 300
   memory_limit: 8
 experiments:
   best_known:
@@ -37,8 +37,6 @@ experiments:
     - instances/van-days/van_day_25_120.txt
     - instances/van-days/van_day_25_60.txt
     - instances/van-days/van_day_40_60.txt
-    settings:
-      time_limit: 90
     runs:
       hybrid:
         variant: hybrid
